@@ -30,7 +30,7 @@ class _Cost(NamedTuple):
 
 
 def grading(small: int = 20, large: int = 200) -> Iterator[Row]:
-    from course._scoring import cores
+    from course._running.scoring import cores
 
     few, many = _grade(small), _grade(large)
     growth = many.seconds / few.seconds, many.megabytes / few.megabytes
@@ -47,7 +47,7 @@ def grading(small: int = 20, large: int = 200) -> Iterator[Row]:
 
 def _grade(students: int) -> _Cost:
     """Grade a Canvas download of model answers, watching the grader and its kernels together."""
-    from course._assignments import load_assignments
+    from course._notebooks.assignments import load_assignments
 
     assignment = load_assignments()[ASSIGNMENT]
     with tempfile.TemporaryDirectory() as temporary:

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ._answers import Answers
-from ._assignments import Assignment
-from ._autograde import Outcome
-from ._batch import UNKNOWN, Batch, Entry, collect
-from ._class_list import ClassList
-from ._folder import LATER, Folder, Reasons, Shown
-from ._gradebook import Row, locked, read_gradebook, worth_of, write_gradebook
-from ._layout import Layout
-from ._marking_notebook import write_marking_notebook
-from ._matching import absentees, identify, refuse_strangers, rows_by_person
-from ._merging import is_misplaced, is_outdated, merge
-from ._names import Names
-from ._publishing import keep_reasons, publish
-from ._uploads import canvas_column
+from ._intake.batch import UNKNOWN, Batch, Entry, collect
+from ._intake.layout import Layout
+from ._intake.matching import absentees, identify, refuse_strangers, rows_by_person
+from ._intake.merging import is_misplaced, is_outdated, merge
+from ._notebooks.assignments import Assignment
+from ._people.class_list import ClassList
+from ._people.names import Names
+from ._records.answers import Answers
+from ._records.folder import LATER, Folder, Reasons, Shown
+from ._records.gradebook import Row, locked, read_gradebook, worth_of, write_gradebook
+from ._returns.marking_notebook import write_marking_notebook
+from ._returns.publishing import keep_reasons, publish
+from ._returns.uploads import canvas_column
+from ._running.autograde import Outcome
 
 
 @dataclass

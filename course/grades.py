@@ -10,16 +10,16 @@ import sys
 import warnings
 from collections import Counter
 
-from ._assignments import load_assignments, with_her_own
-from ._autograde import autograde
-from ._class_list import ClassList
-from ._folder import Folder
-from ._gradebook import FormatWarning, Row
-from ._kernel import Limits
-from ._layout import LAYOUTS
+from ._intake.layout import LAYOUTS
+from ._notebooks.assignments import load_assignments, with_her_own
 from ._options import add_course_options, path
+from ._people.class_list import ClassList
+from ._records.folder import Folder
+from ._records.gradebook import FormatWarning, Row
 from ._run import Run
-from ._scoring import cores, score_all
+from ._running.autograde import autograde
+from ._running.kernel import Limits
+from ._running.scoring import cores, score_all
 
 
 def _grade(options: argparse.Namespace, seed: str) -> tuple[Run, list[Row]]:

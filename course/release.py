@@ -6,11 +6,11 @@ from pathlib import Path
 
 import nbformat
 
-from ._assignments import Assignment, load_assignments, read_folder
-from ._autograde import autograde
-from ._kernel import Limits
+from ._notebooks.assignments import Assignment, load_assignments, read_folder
+from ._notebooks.work import read_work
 from ._options import path
-from ._work import read_work
+from ._running.autograde import autograde
+from ._running.kernel import Limits
 
 
 def write_student_copies(folder: Path, sources: Path | None = None) -> list[Path]:

@@ -5,9 +5,9 @@ import contextlib
 import threading
 import webbrowser
 
-from .._assignments import load_assignments, with_her_own
-from .._folder import Folder
+from .._notebooks.assignments import load_assignments, with_her_own
 from .._options import add_course_options
+from .._records.folder import Folder
 from ._desk import Desk
 from ._server import Server
 

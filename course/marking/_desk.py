@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._answers import Part
-from .._assignments import Assignment, Question
-from .._folder import Folder
-from .._gradebook import (
+from .._notebooks.assignments import Assignment, Question
+from .._records.answers import Part
+from .._records.folder import Folder
+from .._records.gradebook import (
     Row,
     fingerprint,
     locked,
@@ -17,8 +17,8 @@ from .._gradebook import (
     replace_file,
     write_gradebook,
 )
-from .._marking_notebook import parts_for
-from .._publishing import Published, publish
+from .._returns.marking_notebook import parts_for
+from .._returns.publishing import Published, publish
 from ._html import to_html
 
 

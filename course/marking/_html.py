@@ -11,7 +11,7 @@ from markdown_it.token import Token
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from .._answers import Part
+from .._records.answers import Part
 
 # Words that are only markup: a picture's address, a list's numbers and a fence's language.
 _MARKUP = re.compile(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from .._answers import PICTURES
+from .._records.answers import PICTURES
 from ._desk import Change, Desk
 
 _HERE = Path(__file__).parent

@@ -11,7 +11,7 @@ import zipfile
 import nbformat
 from PIL import Image
 
-from course._assignments import load_assignments
+from course._notebooks.assignments import load_assignments
 from course.grades import main
 
 A1, A2, A4 = "a1-monotonicity", "a2-markdowns", "a4-debiasing"

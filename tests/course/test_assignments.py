@@ -6,8 +6,8 @@ import nbformat
 import pytest
 from nbgrader.nbgraderformat import MetadataValidator
 
-from course._assignments import load_assignments, read_assignment
-from course._autograde import check_program, hidden_program
+from course._notebooks.assignments import load_assignments, read_assignment
+from course._running.autograde import check_program, hidden_program
 from course.release import write_student_copies
 from tests.course.answers import MISTAKES, OTHER_METHODS
 

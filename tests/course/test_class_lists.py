@@ -7,7 +7,7 @@ import zipfile
 import nbformat
 import pytest
 
-from course._class_list import ClassList
+from course._people.class_list import ClassList
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from course._answers import Part
-from course._assignments import load_assignments
-from course._folder import Folder
-from course._gradebook import read_gradebook
+from course._notebooks.assignments import load_assignments
+from course._records.answers import Part
+from course._records.folder import Folder
+from course._records.gradebook import read_gradebook
 from course.marking._desk import Change, Desk
 from course.marking._html import to_html
 from tests.course import notebooks as nb

@@ -9,10 +9,11 @@ from contextlib import closing, contextmanager
 import psutil
 import pytest
 
-from course import _kernel, release
-from course._assignments import SOURCES
-from course._kernel import Kernel, Limits
-from course._scoring import cores
+from course import release
+from course._notebooks.assignments import SOURCES
+from course._running import kernel as _kernel
+from course._running.kernel import Kernel, Limits
+from course._running.scoring import cores
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from course import grades
-from course._assignments import load_assignments
-from course._gradebook import Row, fingerprint, read_gradebook, write_gradebook
-from course._merging import merge
+from course._intake.merging import merge
+from course._notebooks.assignments import load_assignments
+from course._records.gradebook import Row, fingerprint, read_gradebook, write_gradebook
 from course.grades import main
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1, A2

@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 from course import grades
-from course._assignments import load_assignments
-from course._kernel import Failure, Kernel, Limits
+from course._notebooks.assignments import load_assignments
+from course._running.kernel import Failure, Kernel, Limits
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 

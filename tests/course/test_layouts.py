@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from course._assignments import load_assignments
-from course._layout import Found, Layout
-from course._names import Names
-from course._submissions import File
+from course._intake.layout import Found, Layout
+from course._notebooks.assignments import load_assignments
+from course._people.names import Names
+from course._records.files import File
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 

@@ -8,9 +8,10 @@ import pytest
 
 import pool_pricing as pp
 from booktools.pages import Page
-from course import _assignments, grades, release
-from course._assignments import load_assignments
-from course._gradebook import write_gradebook
+from course import grades, release
+from course._notebooks import assignments as _assignments
+from course._notebooks.assignments import load_assignments
+from course._records.gradebook import write_gradebook
 from course.tournament._process import Limits
 from course.tournament._referee import play_entry, trials_for
 from tests.course import notebooks as nb

@@ -6,8 +6,8 @@ import unicodedata
 import nbformat
 import pytest
 
-from course._assignments import load_assignments
-from course._work import read_work
+from course._notebooks.assignments import load_assignments
+from course._notebooks.work import read_work
 from course.grades import main
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1, A2, zipped

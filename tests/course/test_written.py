@@ -5,9 +5,9 @@ import shutil
 import nbformat
 import pytest
 
-from course._answers import Answers
-from course._assignments import load_assignments
-from course._work import read_work
+from course._notebooks.assignments import load_assignments
+from course._notebooks.work import read_work
+from course._records.answers import Answers
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1, A4
 

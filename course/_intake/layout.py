@@ -11,13 +11,13 @@ from pathlib import PurePosixPath
 from typing import TypeVar
 from urllib.parse import quote
 
-from . import _sites
-from ._class_list import ClassList
-from ._names import Names, words
-from ._sites import Owner
-from ._submissions import File, Parts
+from .._people import sites
+from .._people.class_list import ClassList
+from .._people.names import Names, words
+from .._people.sites import Owner
+from .._records.files import File, Parts
 
-LAYOUTS = ("folders", "files", *_sites.SITES)
+LAYOUTS = ("folders", "files", *sites.SITES)
 _DESCRIPTIONS = {"folders": "a folder for each student", "files": "files named after students"}
 _NEVER_WORK = (".csv", ".xlsx", ".yml")
 _Key = TypeVar("_Key", bound=Hashable)
@@ -64,7 +64,7 @@ class Layout:
         if self.forced not in ("folders", "files"):
             self._read_sites(files)
         rest = [found for found in files if not found.owner]
-        if self.forced in _sites.SITES:
+        if self.forced in sites.SITES:
             if len(rest) == len(files):
                 raise ValueError(f"no file is named as in a {self.forced.title()} download.")
         elif self.forced == "files":
@@ -82,14 +82,14 @@ class Layout:
         return found.parts[:-1] in exports and found.parts[-1] in ("index", "submission_metadata")
 
     def _read_sites(self, files: list[Found]) -> None:
-        indexes = [f.file.content for f in files if f.file.parts[-1] == _sites.GRADESCOPE_INDEX]
-        submitters = {k: v for i in indexes for k, v in _sites.gradescope_students(i).items()}
+        indexes = [f.file.content for f in files if f.file.parts[-1] == sites.GRADESCOPE_INDEX]
+        submitters = {k: v for i in indexes for k, v in sites.gradescope_students(i).items()}
         readers: dict[str, Callable[[str], Owner | None]] = {
-            "moodle": _sites.moodle,
-            "blackboard": lambda part: _sites.blackboard(part, self.names),
-            "brightspace": _sites.brightspace,
-            "gradescope": lambda part: _sites.gradescope(part, submitters),
-            "canvas": _sites.canvas,
+            "moodle": sites.moodle,
+            "blackboard": lambda part: sites.blackboard(part, self.names),
+            "brightspace": sites.brightspace,
+            "gradescope": lambda part: sites.gradescope(part, submitters),
+            "canvas": sites.canvas,
         }
         for site, read in readers.items():
             if self.forced not in (None, site) or (site == "gradescope" and not indexes):

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ._answers import Answers, Part
-from ._assignments import Assignment
-from ._class_list import ClassList
-from ._gradebook import Row, fingerprint, replace_file
-from ._notebook import UnreadableError, read_cells
+from .._notebooks.assignments import Assignment
+from .._notebooks.cells import UnreadableError, read_cells
+from .._people.class_list import ClassList
+from .answers import Answers, Part
+from .gradebook import Row, fingerprint, replace_file
 
 LATER = "later"
 """In place of a question's key: files that came after the notebook, with none of their own."""

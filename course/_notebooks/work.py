@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ._assignments import ANSWER_STUB, Assignment
-from ._notebook import Cell, UnreadableError, read_cells
-from ._python import code_in, defined_names, used_names
+from .assignments import ANSWER_STUB, Assignment
+from .cells import Cell, UnreadableError, read_cells
+from .python import code_in, defined_names, used_names
 
 _WORD = r"(?:(?:my |the )?(?:answer|solution)s?(?: to| for)? )?(?:question|problem|exercise|task|q)"
 # Such as "## Q4", "**Question 4.**", "Answer to question 4:" and "### 4.".

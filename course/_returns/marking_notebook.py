@@ -7,10 +7,10 @@ from pathlib import PurePosixPath
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from ._answers import PICTURES, Part
-from ._assignments import Assignment
-from ._folder import LATER, Folder, Shown
-from ._gradebook import Row, replace_file
+from .._notebooks.assignments import Assignment
+from .._records.answers import PICTURES, Part
+from .._records.folder import LATER, Folder, Shown
+from .._records.gradebook import Row, replace_file
 
 # A larger picture is linked, or a class's photographs would make the notebook too big to open.
 _LARGEST_ATTACHMENT = 400_000

@@ -17,11 +17,11 @@ import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ._assignments import Assignment, Question
-from ._kernel import Failure, Kernel, Limits
-from ._notebook import Cell
-from ._python import definitions, needed_for
-from ._work import Work
+from .._notebooks.assignments import Assignment, Question
+from .._notebooks.cells import Cell
+from .._notebooks.python import definitions, needed_for
+from .._notebooks.work import Work
+from .kernel import Failure, Kernel, Limits
 
 # Grading stops running her cells after this many have hit a limit.
 _MOST_STOPPED_CELLS = 8

@@ -17,8 +17,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import preprocessors
 
-SOURCES = Path(__file__).parent / "assignments"
-PREAMBLE = Path(__file__).parent / "preamble.md"
+SOURCES = Path(__file__).parents[1] / "assignments"
+PREAMBLE = Path(__file__).parents[1] / "preamble.md"
 ANSWER_STUB = "*Write your answer here.*"
 
 _NOT_SOURCES = ("readme", "preamble")

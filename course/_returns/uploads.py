@@ -16,14 +16,14 @@ from collections.abc import Mapping
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from . import _sites
-from ._assignments import Assignment
-from ._class_list import ClassList
-from ._feedback import as_html, feedback_cell, feedback_page
-from ._folder import Reasons
-from ._gradebook import Row
-from ._matching import rows_by_person
-from ._names import words
+from .._intake.matching import rows_by_person
+from .._notebooks.assignments import Assignment
+from .._people import sites
+from .._people.class_list import ClassList
+from .._people.names import words
+from .._records.folder import Reasons
+from .._records.gradebook import Row
+from .feedback import as_html, feedback_cell, feedback_page
 
 _CANVAS_COLUMN = re.compile(r"(.*) \((\d+)\)")
 _NUMBERED = re.compile(r"\b(?:assignment|homework|hw|a|problem set|pset|ps) ?0*(\d+)\b")
@@ -125,7 +125,7 @@ def feedback_zip(
             files[upload] = nbformat.writes(new_notebook(cells=[cell])).encode()
         elif row.site == "canvas" and upload.lower().endswith(".zip"):
             files[upload] = _zipped({name: feedback_page(row, assignment, faults).encode()})
-        elif not class_list and (owner := _sites.moodle(upload)) and owner.number:
+        elif not class_list and (owner := sites.moodle(upload)) and owner.number:
             page = feedback_page(row, assignment, faults)
             files[f"{_moodle_folder(owner.name, owner.number)}/{name}"] = page.encode()
         else:

@@ -13,10 +13,10 @@ from tqdm import tqdm
 
 import pool_pricing
 
-from ._autograde import Outcome, says_passed
-from ._gradebook import fingerprint
-from ._kernel import Limits
-from ._work import Work
+from .._notebooks.work import Work
+from .._records.gradebook import fingerprint
+from .autograde import Outcome, says_passed
+from .kernel import Limits
 
 Grader = Callable[[Work, str, Limits], Outcome]
 
@@ -62,7 +62,7 @@ def _inputs(work: Work) -> object:
 
 @cache
 def _grader_fingerprint() -> str:
-    roots = Path(__file__).parent, Path(pool_pricing.__file__).parent
+    roots = Path(__file__).parents[1], Path(pool_pricing.__file__).parent
     paths = sorted(path for root in roots for path in root.rglob("*.py"))
     # A notebook that failed for want of a package must run again once that is installed.
     installed = sorted(f"{package.name} {package.version}" for package in distributions())

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ._batch import Entry
-from ._gradebook import Row
+from .._records.gradebook import Row
+from .batch import Entry
 
 
 def is_outdated(old: Row | None, new: Row) -> bool:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ._assignments import Assignment
-from ._gradebook import Row, fingerprint, worth_of
-from ._layout import Found, Layout, describe
-from ._notebook import UnreadableError
-from ._sites import Owner
-from ._submissions import File, find_files
-from ._work import Work, read_work
+from .._notebooks.assignments import Assignment
+from .._notebooks.cells import UnreadableError
+from .._notebooks.work import Work, read_work
+from .._people.sites import Owner
+from .._records.files import File, find_files
+from .._records.gradebook import Row, fingerprint, worth_of
+from .layout import Found, Layout, describe
 
 UNKNOWN = "unknown"
 # Beside a notebook, these are not an answer to a written question.

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
-from ._batch import Entry
-from ._class_list import ClassList, Person
-from ._gradebook import NOTHING, Row
-from ._names import Names
-from ._sites import canvas
+from .._people.class_list import ClassList, Person
+from .._people.names import Names
+from .._people.sites import canvas
+from .._records.gradebook import NOTHING, Row
+from .batch import Entry
 
 Rows = Mapping[tuple[str, str], Row]
 

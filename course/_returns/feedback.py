@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
-from ._assignments import Assignment
-from ._gradebook import AWAITING, Row
+from .._notebooks.assignments import Assignment
+from .._records.gradebook import AWAITING, Row
 
 _PAGE = """<!doctype html>
 <html lang="en">

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
-from ._gradebook import fingerprint
-from ._notebook import Bundle, Cell
-from ._submissions import File
-from ._work import Work
+from .._notebooks.cells import Bundle, Cell
+from .._notebooks.work import Work
+from .files import File
+from .gradebook import fingerprint
 
 PICTURES = {
     ".png": "image/png",

@@ -24,8 +24,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from ._assignments import Assignment
-from ._table import read_table
+from .._notebooks.assignments import Assignment
+from .._people.table import read_table
 
 AWAITING = "awaiting marks"
 NOTHING = "Nothing was handed in."

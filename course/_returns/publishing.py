@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ._assignments import Assignment
-from ._feedback import feedback_page, feedback_paths
-from ._folder import Folder, Reasons
-from ._gradebook import Row, replace_file, worth_of
-from ._uploads import feedback_zip, filled_in
+from .._notebooks.assignments import Assignment
+from .._records.folder import Folder, Reasons
+from .._records.gradebook import Row, replace_file, worth_of
+from .feedback import feedback_page, feedback_paths
+from .uploads import feedback_zip, filled_in
 
 
 @dataclass

@@ -9,9 +9,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._names import words
-from ._sites import Owner
-from ._table import Table, heading, read_table
+from .names import words
+from .sites import Owner
+from .table import Table, heading, read_table
 
 _NAMES = ("student", "name", "full name", "student name")
 _NAME_PARTS = ("lastname", "last name", "surname", "firstname", "first name")

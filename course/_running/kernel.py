@@ -34,7 +34,7 @@ _REFERENCE_SECONDS = 0.02
 _LONGEST_TEMPORARY_FOLDER = 50
 # The course seed, which make also copies into MAKEFLAGS, must not reach the student's code.
 _INHERITED = ("PATH", "PYTHONPATH", "PYTHONHOME", "LANG", "LC_ALL", "LD_LIBRARY_PATH")
-_INSIDE = Path(__file__).with_name("_inside.py").read_text("utf-8") + "prepare(shell)"
+_INSIDE = Path(__file__).with_name("inside.py").read_text("utf-8") + "prepare(shell)"
 _BOOTSTRAP = f"exec({_INSIDE!r}, {{'shell': get_ipython()}})\n"
 
 

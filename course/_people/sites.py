@@ -11,7 +11,7 @@ from datetime import datetime
 
 import yaml
 
-from ._names import Names
+from .names import Names
 
 SITES = ("canvas", "moodle", "blackboard", "brightspace", "gradescope")
 GRADESCOPE_INDEX = "submission_metadata.yml"

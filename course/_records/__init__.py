@@ -1,0 +1,1 @@
+"""What is kept from run to run: the gradebook, and the files and answers beside it."""

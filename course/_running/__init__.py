@@ -1,0 +1,1 @@
+"""Running a student's code: the kernel, the checks and the scores."""
