@@ -18,8 +18,8 @@ latex:
 
 sphinx:
   local_extensions:
-    booktools.extension: .
-    booktools.feature_table: .
+    booktools.sphinx.extension: .
+    booktools.sphinx.feature_table: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -29,7 +29,7 @@ sphinx:
   config:
     language: en
     nb_custom_formats:
-      .md: [booktools.reading.read, {}]
+      .md: [booktools.sphinx.reading.read, {}]
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
@@ -45,7 +45,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     autodoc_typehints: none
     autodoc_member_order: bysource
-    html_static_path: [booktools/static]
+    html_static_path: [booktools/sphinx/static]
     html_css_files: [book.css, previews.css]
     html_js_files: [catalogue.js, folds.js, scrolling.js, equations.js, previews.js, search.js]
     html_copy_source: false
@@ -64,4 +64,4 @@ sphinx:
       preamble: \input{print.tex.txt}
       tableofcontents: \sphinxtableofcontents\printintroduction
       printindex: ""
-    latex_additional_files: [booktools/print.tex.txt]
+    latex_additional_files: [booktools/sphinx/print.tex.txt]

@@ -9,9 +9,9 @@ from typing import Any
 
 import nbformat
 
-from booktools.binder import Binder, run_all_cells, show_cell
-from booktools.chromium import chromium, new_tab, serve
-from booktools.pages import BUILD, pages
+from booktools.source.pages import BUILD, pages
+from booktools.trial.binder import Binder, run_all_cells, show_cell
+from booktools.trial.chromium import chromium, new_tab, serve
 
 from ._measure import Row, duration
 from ._processes import CHECKOUT, build_seconds

@@ -1,1 +1,1 @@
-"""What only builds the book. `booktools.extension` plugs it into Jupyter Book."""
+"""What only builds the book. `booktools.sphinx.extension` plugs it into Jupyter Book."""

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from .pages import BUILD, ROOT
+from .source.pages import BUILD, ROOT
 
 RESULT = BUILD / "pricing-for-a-pool.pdf"
 

@@ -10,8 +10,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .pages import BUILD, ROOT, Page
-from .running import PageError, run_all
+from .source.pages import BUILD, ROOT, Page
+from .source.running import PageError, run_all
 
 _ELSEWHERE = re.compile(r"(target|equation) not found|undefined label|Unknown source|bibtex key")
 

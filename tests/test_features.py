@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import pool_pricing as pp
-from booktools.feature_table import feature_table
+from booktools.sphinx.feature_table import feature_table
 from pool_pricing import figures, gym
 from pool_pricing._model import features
 

@@ -9,11 +9,11 @@ import nbformat
 import openpyxl
 import pytest
 
-from booktools import notebooks
-from booktools.binder import copy_checkout
-from booktools.chromium import serve
-from booktools.pages import ROOT
-from booktools.wheel import WHEEL, install_code, publish_wheel
+from booktools.export import notebooks
+from booktools.export.wheel import WHEEL, install_code, publish_wheel
+from booktools.source.pages import ROOT
+from booktools.trial.binder import copy_checkout
+from booktools.trial.chromium import serve
 
 pytestmark = pytest.mark.slow
 

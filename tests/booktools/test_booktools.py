@@ -4,11 +4,14 @@ import shutil
 import nbformat
 import pytest
 
-from booktools import computed, notebooks, pdf, reading, running
-from booktools.pages import ROOT, Page, pages
-from booktools.plain_markdown import plain_markdown
-from booktools.repository import binder_link, public_address, repository
-from booktools.targets import numbers
+from booktools import pdf
+from booktools.export import notebooks
+from booktools.export.plain_markdown import plain_markdown
+from booktools.source import computed, running
+from booktools.source.pages import ROOT, Page, pages
+from booktools.source.repository import binder_link, public_address, repository
+from booktools.source.targets import numbers
+from booktools.sphinx import reading
 
 HEAD = "---\nkernelspec: {display_name: Python 3, language: python, name: python3}\n---\n# Title\n"
 

@@ -9,13 +9,15 @@ from bs4 import BeautifulSoup
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace
 
-from booktools import reading, running
-from booktools.glossary import EVERYDAY, GLOSSARY, terms
-from booktools.pages import ROOT, pages
-from booktools.plain_markdown import plain_markdown
+from booktools.export.plain_markdown import plain_markdown
+from booktools.source import running
+from booktools.source.glossary import EVERYDAY, GLOSSARY, terms
+from booktools.source.pages import ROOT, pages
+from booktools.sphinx import reading
 
 CONFIGURATION = """
-from booktools import boxes, mentions
+from booktools.sphinx import boxes
+from booktools.sphinx import mentions
 extensions = ["myst_parser", "sphinx_exercise"]
 myst_enable_extensions = ["colon_fence", "dollarmath"]
 def setup(app):

@@ -4,13 +4,14 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from booktools import computed, notebooks, running
-from booktools.notebook_links import Links
-from booktools.pages import ROOT, Page, pages
-from booktools.plain_markdown import passages, plain_markdown
-from booktools.repository import site_address
-from booktools.targets import targets
-from booktools.wheel import install_code
+from booktools.export import notebooks
+from booktools.export.notebook_links import Links
+from booktools.export.plain_markdown import passages, plain_markdown
+from booktools.export.wheel import install_code
+from booktools.source import computed, running
+from booktools.source.pages import ROOT, Page, pages
+from booktools.source.repository import site_address
+from booktools.source.targets import targets
 
 SITE = "https://example.org/book"
 KNOWN = targets(pages())

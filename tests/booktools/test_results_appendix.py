@@ -6,7 +6,7 @@ import re
 import pytest
 
 import pool_pricing as pp
-from booktools.pages import ROOT, Page, pages
+from booktools.source.pages import ROOT, Page, pages
 
 ITEMS = [
     *(f"Definition {number}" for number in ("2.1", "2.2", "3.3", "4.1")),

@@ -1,7 +1,7 @@
 import pytest
 
-from booktools.chromium import chromium, serve
-from booktools.pages import BUILD
+from booktools.source.pages import BUILD
+from booktools.trial.chromium import chromium, serve
 
 
 @pytest.fixture(scope="module")

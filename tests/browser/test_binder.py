@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from booktools.binder import Binder, copy_checkout, run_all_cells, show_cell
-from booktools.chromium import new_tab
-from booktools.pages import pages
+from booktools.source.pages import pages
+from booktools.trial.binder import Binder, copy_checkout, run_all_cells, show_cell
+from booktools.trial.chromium import new_tab
 
 pytestmark = pytest.mark.browser
 

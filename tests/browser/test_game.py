@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pool_pricing as pp
-from booktools.chromium import new_tab
+from booktools.trial.chromium import new_tab
 from pool_pricing.figures import play_season
 
 pytestmark = pytest.mark.browser

@@ -2,8 +2,8 @@
 
 import pytest
 
-from booktools.pages import pages
-from booktools.targets import targets
+from booktools.source.pages import pages
+from booktools.source.targets import targets
 
 from .visiting import (
     DESKTOP,

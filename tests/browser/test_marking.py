@@ -11,8 +11,8 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from booktools.chromium import new_tab
-from booktools.pages import ROOT
+from booktools.source.pages import ROOT
+from booktools.trial.chromium import new_tab
 from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 

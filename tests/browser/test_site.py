@@ -8,9 +8,9 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
-from booktools.glossary import GLOSSARY, terms
-from booktools.pages import pages
-from booktools.targets import numbers, targets
+from booktools.source.glossary import GLOSSARY, terms
+from booktools.source.pages import pages
+from booktools.source.targets import numbers, targets
 
 from .visiting import (
     DESKTOP,

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from booktools.chromium import new_tab
+from booktools.trial.chromium import new_tab
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobile": True}

@@ -3,8 +3,8 @@
 import ast
 from types import SimpleNamespace
 
-from booktools.pages import Page
-from booktools.running import parse
+from booktools.source.pages import Page
+from booktools.source.running import parse
 
 
 def functions_of(name):

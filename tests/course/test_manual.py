@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pool_pricing as pp
-from booktools.pages import Page
+from booktools.source.pages import Page
 from course import grades, release
 from course._notebooks import assignments as _assignments
 from course._notebooks.assignments import load_assignments

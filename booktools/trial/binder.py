@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .pages import ROOT
+from ..source.pages import ROOT
 
 # Runs a notebook's cells in a kernel, and prints the kernel's peak memory in kB.
 _RUN_NOTEBOOK = """\

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pool_pricing import __version__
 
-from .pages import ROOT
+from ..source.pages import ROOT
 
 WHEEL = f"wheels/pool_pricing-{__version__}-py3-none-any.whl"
 

@@ -5,7 +5,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from .pages import pages
+from ..source.pages import pages
 
 
 class Taught(SphinxDirective):

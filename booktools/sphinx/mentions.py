@@ -10,11 +10,11 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
+from ..source.glossary import EVERYDAY, GLOSSARY, terms
+from ..source.pages import pages
+from ..source.targets import RESULT_KINDS, targets
 from .boxes import FoldEdge
-from .glossary import EVERYDAY, GLOSSARY, terms
 from .indexing import marked
-from .pages import pages
-from .targets import RESULT_KINDS, targets
 
 _NUMBER = r"(?:\d+[A-Z]|[A-Z]\.?\d+|\d+(?:\.\d+)?)\b"
 _BY_NUMBER = re.compile(

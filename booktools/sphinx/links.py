@@ -8,10 +8,10 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
 
-from . import notebooks
-from .pages import PACKAGE, Page
-from .repository import binder_link, repository
-from .wheel import WHEEL, publish_wheel
+from ..export import notebooks
+from ..export.wheel import WHEEL, publish_wheel
+from ..source.pages import PACKAGE, Page
+from ..source.repository import binder_link, repository
 
 
 def connect(app: Sphinx) -> None:

@@ -5,7 +5,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from .plain_markdown import DIFFICULTIES, FOLD_END
+from ..export.plain_markdown import DIFFICULTIES, FOLD_END
 
 _log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from pool_pricing._model.features import DECLARED, FEATURES, Feature, Support
 
-from .pages import ROOT
+from ..source.pages import ROOT
 
 _MODULES = ("pool_pricing", "pool_pricing.figures", "pool_pricing.gym")
 

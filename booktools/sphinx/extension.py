@@ -6,8 +6,9 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 
-from . import boxes, indexing, links, lookup, mentions, printing, running, site, taught
-from .pages import Page, pages
+from ..source import running
+from ..source.pages import Page, pages
+from . import boxes, indexing, links, lookup, mentions, printing, site, taught
 
 
 class FailedPage(SphinxError):

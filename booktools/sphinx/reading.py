@@ -7,7 +7,7 @@ import nbformat
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
-from .running import PageError, executed
+from ..source.running import PageError, executed
 
 _FIGURE_KEYS = ("name", "caption", "alt")
 

@@ -8,9 +8,9 @@ from typing import Literal
 
 from nbformat import NotebookNode
 
-from .glossary import GLOSSARY, terms
-from .pages import PACKAGE, Page, pages
-from .targets import Target
+from ..source.glossary import GLOSSARY, terms
+from ..source.pages import PACKAGE, Page, pages
+from ..source.targets import Target
 
 _ANCHOR = re.compile(r'<a id="([\w-]+)"></a>')
 

@@ -13,9 +13,9 @@ from sphinx.transforms import SphinxTransform
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_id, make_refnode
 
-from .glossary import GLOSSARY, terms
-from .pages import PACKAGE, Page, pages
-from .targets import targets
+from ..source.glossary import GLOSSARY, terms
+from ..source.pages import PACKAGE, Page, pages
+from ..source.targets import targets
 
 _PAGE = "book/appendix/index"
 _NAMED_PAGES = {"book/intro": "introduction", GLOSSARY.name: "glossary", PACKAGE.name: "package"}

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 
-from .citations import citation
-from .pages import ROOT
-from .running import PageError
+from ..source.citations import citation
+from ..source.pages import ROOT
+from ..source.running import PageError
 
 SOLUTION_HEADING = "#### Solution"
 DIFFICULTIES = ("routine", "moderate", "hard")

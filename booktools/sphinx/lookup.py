@@ -7,9 +7,9 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from .glossary import GLOSSARY, terms
-from .pages import Page, pages
-from .targets import targets
+from ..source.glossary import GLOSSARY, terms
+from ..source.pages import Page, pages
+from ..source.targets import targets
 
 _UNWANTED = re.compile(r"<(script|style|details)\b.*?</\1>", re.DOTALL)
 

@@ -1,0 +1,1 @@
+"""The pages in other forms: notebooks, and the wheel that they install."""

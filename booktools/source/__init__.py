@@ -1,0 +1,1 @@
+"""The book's source, read and run with no need of Sphinx."""

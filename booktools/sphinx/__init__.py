@@ -1,0 +1,1 @@
+"""The Sphinx extension: boxes, mentions, the index and the site."""
