@@ -8,6 +8,7 @@ from .._pickles import register as _register
 
 _optional_import("matplotlib", extra="plot")
 
+from ._axes import amount, season_axes  # noqa: E402
 from ._game import _Game, play_season  # noqa: E402
 from ._interactive import InteractiveFigure, interactive  # noqa: E402
 from ._policies import policy_style  # noqa: E402
@@ -20,9 +21,11 @@ _register(Slider, _Game, _Table)
 __all__ = [
     "InteractiveFigure",
     "Slider",
+    "amount",
     "interactive",
     "play_season",
     "policy_style",
     "price_colors",
+    "season_axes",
     "table",
 ]

@@ -64,7 +64,7 @@ class Canvas:
         self._style: Any = {k: v for k, v in dict.items(mpl.rcParams) if k != "backend"}
         self._permanent = set(self._artists())
         self._fix_limits()
-        self._compose(self.start)
+        self._compose(self._values(self.start))
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
         flat = [ax for ax in figure.axes if ax.name == "rectilinear"]
@@ -75,8 +75,12 @@ class Canvas:
         return list(itertools.product(*(range(len(s.values)) for s in self.sliders.values())))
 
     def frame(self, position: Position) -> Frame:
+        return self.frame_at(self._values(position))
+
+    def frame_at(self, values: Sequence[Any]) -> Frame:
+        """Draw with one value for each slider, which need not be one of its stops."""
         with mpl.rc_context(self._style), ExitStack() as layers:
-            readout = self._compose(position)
+            readout = self._compose(values)
             for layer in self._layers:
                 layers.enter_context(layer.standing_in())
             self._agg.draw()
@@ -88,16 +92,18 @@ class Canvas:
         inside = [artist for ax in self._figure.axes for artist in ax.get_children()]
         return [*inside, *self._figure.legends]
 
-    def _compose(self, position: Position) -> str:
+    def _values(self, position: Position) -> list[Any]:
+        return [s.values[i] for s, i in zip(self.sliders.values(), position, strict=True)]
+
+    def _compose(self, values: Sequence[Any]) -> str:
         for artist in self._artists():
             if artist not in self._permanent:
                 artist.remove()
         for ax in self._figure.axes:
             ax.containers[:] = [c for c in ax.containers if self._permanent >= {*c.get_children()}]
             ax.set_prop_cycle(None)
-        stops = zip(self.sliders.items(), position, strict=True)
         count = len(self._figure.axes)
-        readout = self._draw(*self._axes, **{name: s.values[i] for (name, s), i in stops})
+        readout = self._draw(*self._axes, **dict(zip(self.sliders, values, strict=True)))
         if len(self._figure.axes) != count:
             raise ValueError(
                 "draw added axes to the figure; make colour bars and twin axes once, outside it."
@@ -112,7 +118,7 @@ class Canvas:
             moved = sum(i != start for i, start in zip(position, self.start, strict=True))
             ends = zip(position, self.sliders.values(), strict=True)
             if moved <= 1 or all(i in (0, len(slider.values) - 1) for i, slider in ends):
-                self._compose(position)
+                self._compose(self._values(position))
         for ax in self._axes:
             ax.autoscale_view()
         for ax in self._axes:

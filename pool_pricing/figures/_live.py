@@ -13,6 +13,7 @@ def live_widget(canvas: Canvas, first: Frame) -> Any:
     width = {"width": f"{canvas.width}px", "max_width": "98%"}
     image = widgets.Image(value=first.webp(), format="webp", layout=width)
     readout = widgets.HTML(escape(first.readout))
+    sliders = [slider._refined() for slider in canvas.sliders.values()]
     controls = [
         (widgets.ToggleButtons if slider._is_choice else widgets.SelectionSlider)(
             options=[(text, index) for index, text in enumerate(slider._texts)],
@@ -22,12 +23,13 @@ def live_widget(canvas: Canvas, first: Frame) -> Any:
             | ({"button_width": "auto"} if slider._is_choice else {}),
             layout=width,
         )
-        for slider in canvas.sliders.values()
+        for slider in sliders
     ]
 
     def redraw(_change: object) -> None:
         try:
-            frame = canvas.frame(tuple(control.value for control in controls))
+            stops = zip(sliders, controls, strict=True)
+            frame = canvas.frame_at([slider.values[control.value] for slider, control in stops])
         except Exception as error:
             # A notebook hides the errors of callbacks, and the slider would just seem dead.
             readout.value = escape(f"draw failed: {type(error).__name__}: {error}")
