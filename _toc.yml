@@ -8,7 +8,7 @@ parts:
       - file: book/02-monotonicity
       - file: book/03-revenue-formula
       - file: book/04-optimal-markdown
-  - caption: A fixed calendar, unknown demand
+  - caption: A fixed schedule, unknown demand
     numbered: 1
     chapters:
       - file: book/05-competitive-ratio
@@ -19,7 +19,7 @@ parts:
       - file: book/07-debiasing
       - file: book/08-learn-then-earn
       - file: book/09-martingale-analysis
-  - caption: Beyond the paper
+  - caption: Closer to a real shop
     numbered: 1
     chapters:
       - file: book/10-adaptivity
@@ -27,10 +27,20 @@ parts:
       - file: book/12-arrivals
       - file: book/13-unknown-rate
       - file: book/14-sales-log
+  - caption: The least that learning can cost
+    numbered: 1
+    chapters:
       - file: book/15-square-root-regret
       - file: book/16-lower-bounds
+  - caption: Other kinds of customer
+    numbered: 1
+    chapters:
       - file: book/17-buying-again
       - file: book/18-customers-who-wait
+      - file: book/19-learning-with-newcomers
+  - caption: Your own market
+    chapters:
+      - file: book/laboratory
   - caption: Appendices
     numbered: 1
     style: alphaupper
@@ -43,6 +53,8 @@ parts:
       - file: book/appendix/glossary
       - file: book/appendix/further-reading
       - file: book/appendix/teaching
+        sections:
+          - file: book/appendix/grading
       - file: book/appendix/assignments
       - file: book/appendix/api
       - file: book/appendix/references

@@ -22,7 +22,7 @@ class Page:
 
     @property
     def number(self) -> str:
-        """A chapter's number or an appendix's letter. The introduction has neither."""
+        """A chapter's number or an appendix's letter. Some pages have neither."""
         return str(self.chapter or self.appendix)
 
     @property
@@ -53,8 +53,11 @@ def _listed(contents: str) -> list[Page]:
     found, numbers, letters = [Page(toc["root"])], count(1), iter(ascii_uppercase)
     for part in toc["parts"]:
         for entry in part["chapters"]:
-            if part.get("style") != "alphaupper":
+            if not part.get("numbered"):
+                found.append(Page(entry["file"]))
+            elif part.get("style") != "alphaupper":
                 found.append(Page(entry["file"], chapter=next(numbers)))
             else:
                 found.append(Page(entry["file"], appendix=next(letters)))
+            found += [Page(section["file"]) for section in entry.get("sections", [])]
     return found
