@@ -9,9 +9,9 @@ The companion package of the book *Pricing for a Pool*. It needs only NumPy and 
 """
 
 from . import _pickles
-from ._fitting.calendar import PriceCalendar
 from ._fitting.fit import PoolFit, fit_pool
-from ._fitting.forecast import Forecast
+from ._fitting.plans.calendar import PriceCalendar
+from ._fitting.plans.forecast import Forecast
 from ._learning.estimator import estimate_sizes, estimator_covariance, project_sizes
 from ._learning.learn_then_earn import LearnThenEarn
 from ._learning.practice import Score, practice
@@ -34,11 +34,10 @@ from ._reading.samples import sample_path
 from ._revenue.expected import expected_revenue, expected_sales, upper_bound
 from ._revenue.surrogates import linear_revenue, linear_upper_bound
 from ._simulation.customers import Customers, simulate_customers, simulate_stream
+from ._simulation.pool import Pool as _Pool
 from ._simulation.seasons import Simulation, simulate, simulate_log
 
 __version__ = "1.1.0"
-
-_pickles.install()
 
 __all__ = [
     "CalendarSearch",
@@ -86,3 +85,6 @@ __all__ = [
     "upper_bound",
     "worst_case_ratio",
 ]
+
+_pickles.install()
+_pickles.register(_Pool)  # A season that is under way holds one.

@@ -18,16 +18,17 @@ from .._model.market import Market
 from .._model.sales_log import SalesLog
 from .._model.schedule import Schedule
 from .._model.value import Value
-from .calendar import PriceCalendar, plan_calendar
-from .cautions import cautions
-from .demand import Rungs
-from .diagnosis import Diagnosis
-from .estimate import Estimate
-from .forecast import Forecast, make_forecast
-from .ladder import build_ladder
-from .region import Interval
+from .diagnosis.cautions import cautions
+from .diagnosis.diagnosis import Diagnosis
+from .diagnosis.verdict import objections, record, verdict
+from .diagnosis.working import Working
+from .estimation.demand import Rungs
+from .estimation.estimate import Estimate
+from .estimation.ladder import build_ladder
+from .interval import Interval
+from .plans.calendar import PriceCalendar, plan_calendar
+from .plans.forecast import Forecast, make_forecast
 from .report import amount, paragraphs, people, price_tag, span, text_report
-from .verdict import objections, record, verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -151,7 +152,7 @@ class PoolFit(Value):
         (array([ 99., 184.]), 283)
         """
         checks.instance("schedule", schedule, Schedule)
-        return make_forecast(self, self._diagnosis, schedule)
+        return make_forecast(self._working, schedule)
 
     def market(self, horizon: float | None = None, remaining: bool = False) -> Market:
         """Return the fitted market, for the rest of the package.
@@ -246,7 +247,7 @@ class PoolFit(Value):
         """
         self._require_depleting("calendar")
         return plan_calendar(
-            self,
+            self._working,
             periods,
             remaining=_flag("remaining", remaining),
             start=start,
@@ -272,12 +273,16 @@ class PoolFit(Value):
         return plot_sales(self.log, self.valuations, self._rungs, self.expected_units, ax)
 
     @cached_property
-    def _estimate(self) -> Estimate:
-        return Estimate(self.log, self._rungs, inflow=self._inflow)
+    def _working(self) -> Working:
+        return Working(self.log, self.valuations, self._rungs, self._inflow, self.notes)
 
-    @cached_property
+    @property
+    def _estimate(self) -> Estimate:
+        return self._working.estimate
+
+    @property
     def _diagnosis(self) -> Diagnosis:
-        return Diagnosis(self._estimate)
+        return self._working.diagnosis
 
     @property
     def _one_each(self) -> Floats:
@@ -291,7 +296,7 @@ class PoolFit(Value):
             raise ValueError(f"This fit gives no {wanted}. {self.verdict}")
 
     def _key(self) -> tuple[Any, ...]:
-        return self.log, tuple(self.valuations.tolist()), tuple(self._rungs.tolist()), self._inflow
+        return (self._working,)
 
     # A pickle holds only the fields. The working is done again if it is needed.
     def __getstate__(self) -> dict[str, Any]:
@@ -424,7 +429,7 @@ def fit_pool(
         _rungs=rungs,
         _inflow=fitted.inflow,
     )
-    fit._set(_estimate=fitted)
+    fit._working._set(estimate=fitted)
     return fit
 
 

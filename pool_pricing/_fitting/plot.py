@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from .._model import checks
 from .._model.checks import Floats
 from .._model.sales_log import DAYS, SalesLog
-from .demand import Rungs
-from .region import Interval
+from .estimation.demand import Rungs
+from .interval import Interval
 from .report import price_tag
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from html import escape
 
-from .region import Interval
+from .interval import Interval
 
 _WIDTH = 79
 

@@ -6,7 +6,7 @@ These are the formulas of chapters 3 and 12, for every period and group at once.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 
 # For each period, the lowest group that would pay its price: 0 is the top, and −1 is nobody.
 Rungs = NDArray[np.intp]

@@ -4,16 +4,16 @@ from itertools import permutations
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.market import Market
-from .._model.schedule import Schedule
-from .._planning.fluid import fluid_markdown
-from .._planning.optimal import optimal_markdown
-from .._planning.search import search_calendar
-from .._planning.single_price import best_single_price
-from .._revenue.markdown import markdown_payments
-from .._revenue.stock import revenue_with_stock
-from .demand import PricePath, Rungs
+from ..._model.checks import Floats
+from ..._model.market import Market
+from ..._model.schedule import Schedule
+from ..._planning.fluid import fluid_markdown
+from ..._planning.optimal import optimal_markdown
+from ..._planning.search import search_calendar
+from ..._planning.single_price import best_single_price
+from ..._revenue.markdown import markdown_payments
+from ..._revenue.stock import revenue_with_stock
+from ..estimation.demand import PricePath, Rungs
 
 # With newcomers, a longer season is searched in this many blocks of whole periods.
 _MOST_BLOCKS = 100

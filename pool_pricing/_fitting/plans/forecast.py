@@ -9,22 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._model.checks import Floats, read_only
-from .._model.display import html_table
-from .._model.sales_log import later
-from .._model.schedule import Schedule
-from .._model.value import Value
-from .demand import Rungs
-from .diagnosis import Diagnosis
-from .ladder import place_prices
-from .region import Interval
-from .report import amount, counted, paragraphs, people, price_tag, span, text_report
-from .verdict import objections, record, verdict
+from ..._model.checks import Floats, read_only
+from ..._model.display import html_table
+from ..._model.sales_log import later
+from ..._model.schedule import Schedule
+from ..._model.value import Value
+from ..diagnosis.verdict import objections, record, verdict
+from ..diagnosis.working import Working, with_working
+from ..estimation.demand import Rungs
+from ..estimation.ladder import place_prices
+from ..interval import Interval
+from ..report import amount, counted, paragraphs, people, price_tag, span, text_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .fit import PoolFit
 
 _MOST_ROWS = 12
 _CURVE_POINTS = 200
@@ -56,7 +54,7 @@ class Forecast(Value):
     total_interval: Interval
     notes: tuple[str, ...]
     _record: str
-    _fit: PoolFit
+    _working: Working
 
     @property
     def total(self) -> float:
@@ -70,22 +68,26 @@ class Forecast(Value):
 
         Like `PoolFit.plot`, it draws on `ax` or on a new figure, and returns the axes.
         """
-        from .plot import plot_forecast
+        from ..plot import plot_forecast, plot_sales
 
-        fitted, schedule = self._fit._estimate, self.schedule
+        fitted, schedule = self._working.estimate, self.schedule
         edges = np.union1d(np.linspace(0, schedule.horizon, _CURVE_POINTS), schedule.starts)
         edges = edges[np.append(True, np.diff(edges) > 1e-9 * schedule.horizon)]
         middles, lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
         rungs, _ = place_prices(fitted.log, fitted.rungs, schedule.price_at(middles))
         speeds = fitted.forecast(rungs, lengths) / lengths
         box = Interval(*(total / schedule.horizon for total in self.total_interval))
-        return plot_forecast(self._fit.plot(ax), fitted.log, edges, speeds, box)
+        ax = plot_sales(fitted.log, self._working.valuations, fitted.rungs, fitted.means, ax)
+        return plot_forecast(ax, fitted.log, edges, speeds, box)
 
     def _key(self) -> tuple[Any, ...]:
-        return self._fit, self.schedule
+        return self._working, self.schedule
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(with_working(state))
 
     def _summary(self) -> str:
-        log = self._fit.log
+        log = self._working.log
         low, high = self.total_interval
         return (
             f"Forecast for the {counted(self.schedule.horizon, log.time_unit)} from "
@@ -95,7 +97,7 @@ class Forecast(Value):
 
     def _columns(self) -> dict[str, list[str]]:
         """A row for each slot or, if they are many, for each run of them at one price."""
-        log, schedule = self._fit.log, self.schedule
+        log, schedule = self._working.log, self.schedule
         changes = np.append(True, schedule.prices[1:] != schedule.prices[:-1])
         rows = np.flatnonzero(changes | (len(changes) <= _MOST_ROWS))
         first, unit = log._start_of(len(log)), log.time_unit
@@ -115,11 +117,12 @@ class Forecast(Value):
         return above + html_table("", self._columns()) + below
 
 
-def make_forecast(fit: PoolFit, diagnosis: Diagnosis, schedule: Schedule) -> Forecast:
-    """Continue the log of `fit`, and widen the interval for whatever the model cannot know."""
-    fitted, durations = diagnosis.fitted, schedule.durations
+def make_forecast(working: Working, schedule: Schedule) -> Forecast:
+    """Continue the log, and widen the interval for whatever the model cannot know."""
+    log, fitted, diagnosis = working.log, working.estimate, working.diagnosis
+    durations = schedule.durations
     # Refuse now, and not when it is printed, a slot that no date can name.
-    later(fit.log._start_of(len(fit.log)), float(schedule.starts[-1]), fit.log.time_unit)
+    later(log._start_of(len(log)), float(schedule.starts[-1]), log.time_unit)
     posted = durations > 0
     known, possible = place_prices(fitted.log, fitted.rungs, schedule.prices[posted])
     units = np.zeros(len(durations))
@@ -159,5 +162,5 @@ def make_forecast(fit: PoolFit, diagnosis: Diagnosis, schedule: Schedule) -> For
     lows, highs = zip(*ends, strict=True)
     interval = Interval(min(lows), max(highs))
     return Forecast(
-        schedule, read_only(units), interval, (*notes, *fit.notes), record(diagnosis), fit
+        schedule, read_only(units), interval, (*notes, *working.notes), record(diagnosis), working
     )

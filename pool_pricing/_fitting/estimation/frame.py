@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 from .likelihood import Likelihood, Point
 
 _NUDGE = 1e-6

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 
 _HIGHEST_CORRELATION = 0.9
 # The 95% point of twice the gain in log-likelihood from one unknown that cannot be negative.

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.market import Market
-from .._model.schedule import Schedule
-from .._revenue.stock import revenue_with_stock
-from .estimate import Estimate
-from .region import Interval
+from ..._model.checks import Floats
+from ..._model.market import Market
+from ..._model.schedule import Schedule
+from ..._revenue.stock import revenue_with_stock
+from ..estimation.estimate import Estimate
+from ..interval import Interval
 from .whole_periods import Plan, less_cost, takings
 
 # Plans whose earnings are to be added up, each with its sign.

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..estimation.estimate import Estimate
+from ..report import amount, counted, people
 from .cautions import WORRYING_DISPERSION
 from .diagnosis import Diagnosis
-from .estimate import Estimate
-from .report import amount, counted, people
 from .rivals import rises
 
 

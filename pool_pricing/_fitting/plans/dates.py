@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.sales_log import SalesLog
+from ..._model.checks import Floats
+from ..._model.sales_log import SalesLog
 
 
 def period_count(log: SalesLog) -> int:

@@ -21,8 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.sales_log import SalesLog
+from ..._model.checks import Floats
+from ..._model.sales_log import SalesLog
 from .demand import PricePath, Rungs
 
 # With this many looks in the shortest period, every higher rate predicts the same sales.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.checks import Floats
-from .drift import stream_height
-from .estimate import Estimate
-from .noise import Noise, steadying_weights
+from ..._model.checks import Floats
+from ..estimation.drift import stream_height
+from ..estimation.estimate import Estimate
+from ..estimation.noise import Noise, steadying_weights
 
 # The chance of a false alarm at which each test aims.
 _INFLOW_LEVEL, _REWEIGHED_LEVEL, _STEP_LEVEL, _BEND_LEVEL = 0.025, 0.01, 0.01, 0.001

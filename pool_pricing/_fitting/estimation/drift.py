@@ -6,7 +6,7 @@ hides it.
 
 import numpy as np
 
-from .._model.sales_log import SalesLog
+from ..._model.sales_log import SalesLog
 from .demand import Rungs
 from .ladder import same_prices
 

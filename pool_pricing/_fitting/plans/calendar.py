@@ -1,26 +1,23 @@
 """A schedule with dates, planned for a fitted market, and what it should earn."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
-from .._model import checks
-from .._model.display import html_table
-from .._model.prices import rounding_error
-from .._model.sales_log import SalesLog, TimeUnit, later
-from .._model.schedule import Schedule
+from ..._model import checks
+from ..._model.display import html_table
+from ..._model.prices import rounding_error
+from ..._model.sales_log import SalesLog, TimeUnit, later
+from ..._model.schedule import Schedule
+from ..diagnosis.verdict import objections
+from ..diagnosis.working import Working, with_working
+from ..interval import Interval
+from ..report import amount, counted, paragraphs, price_tag, span, text_report
 from .dates import period_count, period_edges
 from .earnings import Earnings
-from .region import Interval
-from .report import amount, counted, paragraphs, price_tag, span, text_report
 from .whole_periods import best_plans, less_cost
-
-if TYPE_CHECKING:
-    from .fit import PoolFit
 
 _MOST_PERIODS = 1_000_000
 # A price is little tried if it was seen for fewer periods, or is to be held so many times as long.
@@ -69,7 +66,7 @@ class PriceCalendar:
     _single_price_costs: float = 0.0
     _purpose: str = field(default="", compare=False)
     _is_undated: bool = field(default=False, compare=False)
-    _fit: PoolFit | None = field(default=None, compare=False)
+    _working: Working | None = field(default=None, compare=False)
 
     @property
     def profit(self) -> float:
@@ -79,17 +76,17 @@ class PriceCalendar:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Any cause for caution: the fit's, and the calendar's own."""
-        if self._fit is None:
+        if self._working is None:
             return ()
-        own = list(self._little_tried(self._fit))
+        own = list(self._little_tried(self._working))
         if self.revenue < self.schedule.prices.min():
             own = ["The plan is expected to sell less than one unit, so its prices hardly matter."]
-        return *self._fit._objections(), *own, *self._fit.notes
+        return *objections(self._working.diagnosis), *own, *self._working.notes
 
-    def _little_tried(self, fit: PoolFit) -> Iterator[str]:
-        log, unit = fit.log, self.time_unit
-        for rung, price in enumerate(fit.valuations):
-            seen = log.durations[log.observed & (fit._rungs == rung)]
+    def _little_tried(self, working: Working) -> Iterator[str]:
+        log, unit = working.log, self.time_unit
+        for rung, price in enumerate(working.valuations):
+            seen = log.durations[log.observed & (working.rungs == rung)]
             held = float(self.schedule.durations @ (self.schedule.prices == price))
             if held > seen.sum() * (1 if len(seen) < _FEW_PERIODS else _FAR_LONGER):
                 yield (
@@ -98,6 +95,9 @@ class PriceCalendar:
                     "anything else moved the sales then, the revenue is wrong by more than its "
                     "interval allows."
                 )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(with_working(state))
 
     def _title(self) -> str:
         return f"Price calendar: {counted(self.schedule.horizon, self.time_unit)}{self._purpose}"
@@ -143,7 +143,7 @@ class PriceCalendar:
 
 
 def plan_calendar(
-    fit: PoolFit,
+    working: Working,
     periods: int | None,
     *,
     remaining: bool,
@@ -151,8 +151,8 @@ def plan_calendar(
     stock: int | None,
     unit_cost: float,
 ) -> PriceCalendar:
-    """Plan for a PoolFit. The arguments are those of its `calendar`."""
-    log, prices = fit.log, fit.valuations
+    """Plan for a fit. The arguments are those of `PoolFit.calendar`."""
+    log, prices = working.log, working.valuations
     first = log._start_of(len(log)) if start is None else _checked_start(start, log)
     count = checks.count("periods", period_count(log) if periods is None else periods, minimum=1)
     if count > _MOST_PERIODS:
@@ -163,8 +163,8 @@ def plan_calendar(
             f"{price_tag(prices[0])}, so no sale would make a profit; give a lower cost."
         )
     edges = period_edges(log, first, count)
-    earnings = Earnings(fit._estimate, prices, float(edges[-1]), remaining, stock)
-    best = fit._estimate.rate, fit._estimate.amounts
+    earnings = Earnings(working.estimate, prices, float(edges[-1]), remaining, stock)
+    best = working.estimate.rate, working.estimate.amounts
     plan, single = best_plans(less_cost(earnings.market(*best), unit_cost), edges)
     revenue, single_revenue = (earnings.earned(*best, [(1, each)], 0) for each in (plan, single))
     profit, single_profit = (
@@ -187,7 +187,7 @@ def plan_calendar(
         _single_price_costs=single_revenue - single_profit,
         _purpose=", ".join(purpose),
         _is_undated=start is None and not remaining,
-        _fit=fit,
+        _working=working,
     )
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.sales_log import SalesLog
-from .estimate import Estimate
-from .report import people, price_tag
+from ..._model.checks import Floats
+from ..._model.sales_log import SalesLog
+from ..estimation.estimate import Estimate
+from ..report import people, price_tag
 
 WORRYING_DISPERSION = 4.0
 # A run of empty periods is suspect if it should have sold this many, and is this unlikely.

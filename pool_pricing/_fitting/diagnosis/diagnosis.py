@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Literal
 
-from .estimate import Estimate
+from ..estimation.estimate import Estimate
 from .holdout import Record, hold_out
 from .rivals import Step, bends, falls, find_step, shows_inflow
 

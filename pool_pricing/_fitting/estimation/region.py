@@ -8,11 +8,11 @@ freedom. A quantity's range over the region is its 95% profile-likelihood interv
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
+from ..interval import Interval
 from .frame import Frame
 from .likelihood import Likelihood, Point
 from .noise import Noise
@@ -25,13 +25,6 @@ _MOST_RESTARTS = 5
 
 # From a rate and the amounts (sizes, then any inflows) to a value, and its gradient in the amounts.
 Quantity = Callable[[float, Floats], tuple[float, Floats]]
-
-
-class Interval(NamedTuple):
-    """A 95% interval. `high` is infinite if the log sets no upper limit."""
-
-    low: float
-    high: float
 
 
 class Region:

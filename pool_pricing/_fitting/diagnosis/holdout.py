@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.sales_log import SalesLog
-from .demand import Rungs
-from .estimate import Estimate
-from .region import Interval
+from ..._model.sales_log import SalesLog
+from ..estimation.demand import Rungs
+from ..estimation.estimate import Estimate
+from ..interval import Interval
 
 _FEWEST_PERIODS = 8
 _FEWEST_HELD_OUT = 2

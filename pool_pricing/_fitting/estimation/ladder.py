@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model import checks
-from .._model.checks import Floats
-from .._model.prices import rounding_error, willing_groups
-from .._model.sales_log import SalesLog
+from ..._model import checks
+from ..._model.checks import Floats
+from ..._model.prices import rounding_error, willing_groups
+from ..._model.sales_log import SalesLog
+from ..report import rounded_price
 from .demand import Rungs
-from .report import rounded_price
 
 _USUAL_RUNGS = 8
 # Merging prices that were each held for a while would blur the decay between cuts.

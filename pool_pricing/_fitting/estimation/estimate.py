@@ -6,13 +6,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from .._model.checks import Floats
-from .._model.sales_log import Mask, SalesLog
+from ..._model.checks import Floats
+from ..._model.sales_log import Mask, SalesLog
+from ..interval import Interval
 from .demand import PricePath, Rungs
 from .drift import price_drift, stream_height
 from .likelihood import InflowLikelihood, Likelihood
 from .noise import Noise, measure_noise
-from .region import Interval, Region
+from .region import Region
 
 # An amount above this stands for one on which the log sets no limit.
 _ENDLESS = 1e30

@@ -1,0 +1,1 @@
+"""What tells against a fit, and how it is said."""
