@@ -54,7 +54,7 @@ class Run:
 
 
 def arguments(name: str) -> str:
-    """Return a market's arguments. A number is the seed of a random market in the promised range."""
+    """Return a market's arguments. A number seeds a random market of the promised kind."""
     if not name.isdigit():
         return MARKETS[name]
     rng = np.random.default_rng(int(name))
