@@ -113,12 +113,8 @@ def project_sizes(estimates: ArrayLike, *, customers: float) -> Floats:
     array([280.,   0., 480., 240.])
     """
     customers = checks.number("customers", customers)
-    totals = _running_totals(estimates)[:-1]
-    if (totals[1:] < totals[:-1]).any():
-        from scipy.optimize import isotonic_regression
-
-        totals = isotonic_regression(totals).x
-    edges = np.array([0.0, *(min(max(t, 0.0), customers) for t in totals.tolist()), customers])
+    totals = _nearest_rising(_running_totals(estimates)[:-1].tolist())
+    edges = np.array([0.0, *(min(max(total, 0.0), customers) for total in totals), customers])
     return edges[1:] - edges[:-1]
 
 
@@ -183,6 +179,23 @@ def _running_totals(estimates: ArrayLike) -> Floats:
             "give a flat list of one or more numbers whose sum is finite."
         )
     return totals
+
+
+def _nearest_rising(values: list[float]) -> list[float]:
+    """Return the nearest sequence that never falls, by pooling adjacent violators.
+
+    SciPy has this too, but the policies must run in a browser, where there is only NumPy.
+    """
+    blocks: list[tuple[float, int]] = []
+    for mean in values:
+        length = 1
+        while blocks and blocks[-1][0] > mean:
+            earlier, more = blocks.pop()
+            length += more
+            # Weighted one at a time, since the sum of a block may overflow.
+            mean = earlier * (more / length) + mean * ((length - more) / length)
+        blocks.append((mean, length))
+    return [mean for mean, length in blocks for _ in range(length)]
 
 
 def _per_price(name: str, values: ArrayLike, *, positive: bool = False) -> Floats:

@@ -3,8 +3,7 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-import numpy as np
-
+from .._model import checks
 from .._model.checks import Seed
 from .._model.display import html_table
 from .._model.features import handles
@@ -121,8 +120,7 @@ def regret(
     >>> calm.simulation == result.simulation, calm.standard_error < result.standard_error
     (True, True)
     """
-    if not isinstance(control_variate, bool | np.bool_):
-        raise TypeError(f"control_variate is {control_variate!r}; give True or False.")
+    control_variate = checks.flag("control_variate", control_variate)
     best = optimal_markdown(market)
     if control_variate:
         both = simulate_with_luck(policy, market, best.schedule, runs, rng, progress, executor)

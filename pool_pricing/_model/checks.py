@@ -56,6 +56,25 @@ def count(name: str, value: Any, *, minimum: int = 0) -> int:
     return int(value)
 
 
+def limited_count(name: str, value: Any, maximum: int, remedy: str = "") -> int:
+    """Return a whole number from 1 to `maximum`. `remedy` says what to do instead of more."""
+    if (result := count(name, value, minimum=1)) > maximum:
+        shown = f"{result:,}" if result < 10**18 else f"{result:.3g}"
+        raise ValueError(f"{name} is {shown}; give at most {maximum:,}. {remedy}".rstrip())
+    return result
+
+
+class _FlagError(TypeError, ValueError):
+    """Bad input, which a caller may also catch as a value of the wrong type."""
+
+
+def flag(name: str, value: object) -> bool:
+    """Return True or False. Nothing else will do, since the text "False" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise _FlagError(f"{name} is {reprlib.repr(value)}; give True or False.")
+    return bool(value)
+
+
 def flat_floats(values: ArrayLike) -> Floats:
     """Return a copy as floats, which is empty unless `values` is a flat list of real numbers."""
     try:

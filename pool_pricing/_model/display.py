@@ -16,6 +16,12 @@ def format_number(value: float) -> str:
     return f"{value:.4g}"
 
 
+def counted(count: float, noun: str) -> str:
+    """Write '1 week' or '1,200 weeks'."""
+    count = round(count, 6)
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
 def listed(values: Floats) -> str:
     """Write a vector as a list, with the middle of a long one cut."""
     if len(values) <= 12:

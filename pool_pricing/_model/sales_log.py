@@ -90,7 +90,7 @@ class SalesLog(Value):
     ) -> None:
         posted = checks.vector("prices", prices)
         lengths = np.ones(len(posted)) if durations is None else durations
-        start = _checked_start(start)
+        start = checked_start(start)
         seen = _checked_observed(observed, len(posted))
         if len(sold := checks.flat_floats(units)) == len(seen) and not seen.all():
             units = np.where(seen, sold, 0.0)
@@ -291,7 +291,8 @@ def _checked_observed(observed: ArrayLike | None, periods: int) -> Mask:
     return checks.read_only(flags.astype(bool))
 
 
-def _checked_start(start: Any) -> date | int:
+def checked_start(start: Any) -> date | int:
+    """Return a plain date, from any of Python's, NumPy's or pandas's, or a period's number."""
     day = start.astype("M8[D]").item() if isinstance(start, np.datetime64) else start
     try:
         if isinstance(day, date):

@@ -23,6 +23,7 @@ from .table import TOTAL_LABELS, Column, Table, tidy
 
 MOST_BYTES = 500_000_000
 MOST_ROWS = 5_000_000
+_PIECE = 2**20
 _HEADER_ROWS = 100
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _DELIMITERS = ",;\t|"
@@ -96,14 +97,17 @@ def _content(source: Any) -> bytes | str:
             "source must be a path, an open file, or a table from pandas, polars or Arrow, "
             f"not a {type(source).__name__}; convert it to one of those."
         )
+    pieces, size = [], 0
     try:
-        content: bytes | str = source.read(MOST_BYTES + 1)
+        # Asking for the limit at once would set that much memory aside, however small the file.
+        while piece := source.read(_PIECE):
+            pieces.append(piece)
+            _require_size(size := size + len(piece))
     except UnicodeDecodeError as error:
         raise ValueError(
             f"source was opened as {error.encoding} text, which it is not; give its path instead."
         ) from None
-    _require_size(len(content))
-    return content if isinstance(content, str) else bytes(content)
+    return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)
 
 
 def _require_size(size: int = 0, rows: int = 0) -> None:

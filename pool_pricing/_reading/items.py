@@ -7,8 +7,9 @@ from difflib import get_close_matches
 import numpy as np
 
 from .._model.checks import Floats
+from .._model.display import counted
 from .columns import listing, quoted
-from .table import Column, Ints, Mask, Table, counted, rows_named, spelling
+from .table import Column, Ints, Mask, Table, rows_named, spelling
 
 # Items' names are long, and may differ only at the end.
 _NAME_WIDTH = 300

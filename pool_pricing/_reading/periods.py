@@ -7,11 +7,12 @@ from datetime import date
 import numpy as np
 
 from .._model.checks import Floats
+from .._model.display import counted
 from .._model.sales_log import SalesLog, TimeUnit
 from .columns import plain, quoted
 from .dates import Times
 from .spans import first_days, is_ending, stated_spans
-from .table import Column, Ints, Mask, Table, counted, rows_named
+from .table import Column, Ints, Mask, Table, rows_named
 
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 # A gap longer than this, and than the rest of the log, is taken for a mistake.

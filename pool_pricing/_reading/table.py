@@ -37,13 +37,13 @@ class Column:
 
     heading: str
     values: list[Any]
-    codes: Ints
+    codes: NDArray[np.intp]
     row_numbers: Ints
 
     @classmethod
     def of(cls, heading: str, cells: Iterable[Any], row_numbers: Ints) -> Self:
         index: dict[Any, int] = {}
-        codes = np.array([index.setdefault(cell, len(index)) for cell in cells], dtype=np.int64)
+        codes = np.array([index.setdefault(cell, len(index)) for cell in cells], dtype=np.intp)
         return cls(heading, [tidy(value) for value in index], codes, row_numbers)
 
     def __getitem__(self, row: int) -> Any:
@@ -153,11 +153,6 @@ def spelling(cell: Any) -> str:
     """Write a name or a code in one way, whether it came as text or as a number."""
     text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
     return " ".join(unicodedata.normalize("NFC", text).split())
-
-
-def counted(count: float, noun: str) -> str:
-    """Write '1 row' or '1,200 rows'."""
-    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
 
 
 def rows_named(row_numbers: Ints) -> str:

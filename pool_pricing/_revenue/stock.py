@@ -38,7 +38,7 @@ def revenue_with_stock(schedule: Schedule, market: Market) -> float:
         sales_by_slot(schedule, one_each), sales_by_slot(schedule, newcomers_only), strict=True
     )
     for price, (buying, arriving) in zip(schedule.prices.tolist(), slots, strict=True):
-        if buying.any():
+        if buying.any() or arriving.any():
             chances, newcomers = (chances + buying).clip(max=1), newcomers + arriving.sum()
             odds = np.append(chances, fractions[split] * chances[split])
             before, sold = sold, _capped_mean(sizes, odds, newcomers, market.stock)

@@ -6,6 +6,7 @@ a strategic customer needs one, to decide which prices to pass up.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,15 +115,15 @@ def simulate_customers(schedule: Schedule, market: Market, *, rng: Seed = None) 
     require_countable(market)
     random, horizon = checks.generator(rng), market.horizon
     _require_few((market.customers + market.arrivals.sum() * horizon) * (1 + market.rate * horizon))
-    present = np.repeat(market.valuations, market.sizes.astype(int))
-    newcomers = np.repeat(market.valuations, random.poisson(market.arrivals * horizon))
+    present = _repeat(market.valuations, market.sizes)
+    newcomers = _repeat(market.valuations, random.poisson(market.arrivals * horizon))
     valuations = np.concatenate([present, newcomers])
     joins = np.concatenate([np.zeros(len(present)), random.uniform(0, horizon, len(newcomers))])
     stays = horizon - joins
     if market.departure_rate:
         stays = np.minimum(stays, random.exponential(1 / market.departure_rate, len(stays)))
     # Given their number, the points of a Poisson process are independent and uniform.
-    visitors = np.repeat(np.arange(len(valuations)), random.poisson(market.rate * stays))
+    visitors = _repeat(np.arange(len(valuations)), random.poisson(market.rate * stays))
     times = joins[visitors] + stays[visitors] * random.random(len(visitors))
     if market.strategic_share:
         strategic = random.random(len(valuations)) < market.strategic_share
@@ -164,9 +165,14 @@ def simulate_stream(schedule: Schedule, market: Market, *, rng: Seed = None) -> 
     random = checks.generator(rng)
     expected = market.sizes * market.rate * market.horizon
     _require_few(expected.sum())
-    valuations = np.repeat(market.valuations, random.poisson(expected))
+    valuations = _repeat(market.valuations, random.poisson(expected))
     times = random.uniform(0, market.horizon, len(valuations))
     return _serve(schedule, valuations, times, np.arange(len(valuations)), market)
+
+
+def _repeat(values: NDArray[Any], counts: NDArray[Any]) -> NDArray[Any]:
+    # Random counts have 64 bits, which NumPy will not take as lengths on a 32-bit machine.
+    return np.repeat(values, counts.astype(np.intp))
 
 
 def _require_few(events: float) -> None:

@@ -55,7 +55,10 @@ class Pool:
         demand = self._open_demand if self._has_turnover else self._closed_demand
         sold = demand(price, duration)
         if self._stock is not None:
-            sold = np.minimum(sold, self._stock)
+            if self._runs is None:
+                sold = min(sold, self._stock)
+            else:  # In a browser NumPy's default integer has only 32 bits.
+                sold = np.minimum(sold, self._stock, dtype=np.int64)
             self._stock = self._stock - sold
         return sold
 
