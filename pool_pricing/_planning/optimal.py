@@ -14,12 +14,13 @@ from operator import mul, sub
 import numpy as np
 
 from .._model.display import format_number, html_table, listed
-from .._model.features import REPEATS, handles
+from .._model.features import REPEATS, TURNOVER, handles, has_turnover
 from .._model.market import Market
 from .._model.prices import matching_groups
 from .._model.schedule import Schedule, require_fit
 from .._revenue.markdown import carry_back
 from .repeats import best_repeat_durations, repeat_certificate
+from .sale_certificate import sale_certificate
 from .solver import optimal_shares
 
 
@@ -101,31 +102,35 @@ def optimal_markdown(market: Market) -> Markdown:
     return certify(market, [share * market.horizon for share in shares])
 
 
-@handles(alone=(REPEATS,))
+@handles(*TURNOVER, alone=(REPEATS,))
 def optimality_gap(schedule: Schedule, market: Market) -> float:
-    """Return the certificate of any markdown: OPT exceeds its revenue by at most this much.
+    """Return the certificate of a schedule: OPT exceeds its revenue by at most this much.
 
     Parameters
     ----------
     schedule : Schedule
         A markdown whose prices are all valuations of the market, or values v_i ψ_m of its units.
+        With arrivals or departures the valuations may come in any order.
     market : Market
-        With unlimited stock, and no arrivals or departures. It may have repeat purchases.
+        With unlimited stock. It may have repeat purchases or else, if it has at most two
+        valuations, arrivals and departures.
 
     Returns
     -------
     float
-        The duality gap of Theorem 4C or Corollary 17D, in money. It is 0 only for a best markdown.
+        The duality gap of Theorem 4C, Theorem 12G or Corollary 17D, in money. It is 0 only for a
+        best schedule.
 
     Raises
     ------
     ValueError
-        If the schedule is not such a markdown or does not fill the horizon, or the market has a
-        feature that is not handled.
+        If the schedule is not of that kind or does not fill the horizon, or the market is not
+        one of those.
 
     See Also
     --------
     optimal_markdown : The markdown that closes the gap.
+    search_calendar : A schedule with a small gap, under arrivals.
 
     Examples
     --------
@@ -133,8 +138,13 @@ def optimality_gap(schedule: Schedule, market: Market) -> float:
     >>> market = pp.Market([100, 50], [500, 500], rate=3)
     >>> round(pp.optimality_gap(pp.Schedule([100, 50], [0.4, 0.6]), market))
     6115
+    >>> shop = pp.Market([100, 40], [30, 60], rate=10, arrivals=[100, 300], departure_rate=3)
+    >>> round(pp.optimality_gap(pp.Schedule([100, 40, 100, 40], [0.3, 0.2, 0.3, 0.2]), shop))
+    3838
     """
     require_fit(schedule, market)
+    if has_turnover(market):
+        return _gap_with_turnover(schedule, market)
     posted = schedule.durations > 0
     prices = market._ladder.prices if market.repeat_values.size else market.valuations
     groups = matching_groups(prices, schedule.prices[posted])
@@ -145,6 +155,25 @@ def optimality_gap(schedule: Schedule, market: Market) -> float:
         )
     durations = np.bincount(groups, schedule.durations[posted], len(prices))
     return certify(market, durations.tolist()).gap
+
+
+def _gap_with_turnover(schedule: Schedule, market: Market) -> float:
+    if len(market.valuations) > 2:
+        raise ValueError(
+            f"market has {len(market.valuations)} valuations, and with arrivals or departures "
+            "optimality_gap holds only for two. Compare the schedule with what search_calendar "
+            "finds (chapter 12)."
+        )
+    posted = schedule.durations > 0
+    groups = matching_groups(market.valuations, schedule.prices[posted])
+    if (groups < 0).any():
+        raise ValueError(
+            f"schedule is {schedule!r}; the certificate needs prices that are all valuations of "
+            f"the market, {listed(market.valuations)}."
+        )
+    if len(market.valuations) == 1:
+        return 0.0
+    return sale_certificate(market, groups == 1, schedule.durations[posted])
 
 
 def certify(market: Market, durations: list[float]) -> Markdown:
