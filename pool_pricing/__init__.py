@@ -18,6 +18,7 @@ from ._learning.practice import Score, practice
 from ._learning.probe import ProbeRate
 from ._learning.regret import Regret, regret
 from ._learning.replanning import Replanning
+from ._learning.tracking import Tracking
 from ._model.market import Market
 from ._model.sales_log import SalesLog
 from ._model.schedule import Schedule
@@ -29,6 +30,7 @@ from ._planning.optimal import Markdown, optimal_markdown, optimality_gap
 from ._planning.ratio import worst_case_ratio
 from ._planning.search import CalendarSearch, search_calendar
 from ._planning.single_price import best_single_price
+from ._planning.valley import valley_calendar
 from ._reading.read import read_sales
 from ._reading.samples import sample_path
 from ._revenue.expected import expected_revenue, expected_sales, upper_bound
@@ -58,6 +60,7 @@ __all__ = [
     "Score",
     "Season",
     "Simulation",
+    "Tracking",
     "best_single_price",
     "competitive_markdown",
     "core_set",
@@ -83,6 +86,7 @@ __all__ = [
     "simulate_log",
     "simulate_stream",
     "upper_bound",
+    "valley_calendar",
     "worst_case_ratio",
 ]
 

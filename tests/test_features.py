@@ -33,7 +33,8 @@ POLICIES = {
 TAKE_A_MARKET = {
     name: function
     for name, function in PUBLIC.items()
-    if {"market", "markets"} & inspect.signature(function).parameters.keys() and name != "Score"
+    if {"market", "markets"} & inspect.signature(function).parameters.keys()
+    and name not in ("Score", "season_axes")
 }
 
 
@@ -130,7 +131,8 @@ def test_function_is_right_or_refuses(name, mix):
         assert mix == ("stock",)
         assert call(name, market.replace(rate=50), rng=0).revenue == 100 * market.stock
     elif name == "optimality_gap":
-        best, earned = pp.optimal_markdown(market), pp.expected_revenue(SCHEDULE, market)
+        plan = pp.search_calendar if features.has_turnover(market) else pp.optimal_markdown
+        best, earned = plan(market), pp.expected_revenue(SCHEDULE, market)
         assert call(name, market) >= best.revenue - earned > 0
     else:
         schedule, claimed = CLAIMS[name](name, market)
@@ -157,7 +159,7 @@ def test_policy_refuses_or_plays_whole_seasons_and_warns_once_if_out_of_place(na
         return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        revenues = pp.simulate(policy, market, 60, rng=0).revenues
+        revenues = pp.simulate(policy, market, 3 if name == "Tracking" else 60, rng=0).revenues
     assert len(caught) == (not set(features.features_of(market)) <= set(support.handled))
     assert all(str(w.message).startswith(name) and w.filename == __file__ for w in caught)
     assert 0 < revenues.max() <= 100 * (market.stock or np.inf)

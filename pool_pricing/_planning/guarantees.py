@@ -23,25 +23,27 @@ from .unknown_sizes import falling, looks_per_season
 
 @dataclass(frozen=True)
 class Guarantee:
-    """A markdown, and the share of OPT that it earns at least.
+    """A schedule, and the share of OPT that it earns at least.
 
     Attributes
     ----------
     schedule : Schedule
-        One slot for each valuation, highest first.
+        One slot for each valuation, highest first. A valley then climbs back through them.
     ratio : float
         Rev / OPT is at least this, whatever the sizes of the groups.
 
     See Also
     --------
     competitive_markdown, minimax_markdown : What makes one (chapters 5 and 6).
+    valley_calendar : The same, with newcomers (chapter 19).
     """
 
     schedule: Schedule
     ratio: float
 
     def _repr_html_(self) -> str:
-        title = f"Markdown: earns at least {format_number(self.ratio)} of the optimal revenue"
+        kind = "Markdown" if self.schedule.is_markdown else "Schedule"
+        title = f"{kind}: earns at least {format_number(self.ratio)} of the optimal revenue"
         return html_table(title, self.schedule._columns())
 
 

@@ -136,6 +136,12 @@ def search_calendar(market: Market, slots: int = _USUAL_SLOTS) -> CalendarSearch
     return CalendarSearch(Schedule(market.valuations[best], np.full(slots, duration)), revenue)
 
 
+def improved_plan(market: Market, plan: _Levels) -> _Levels:
+    """Make one round of the search from `plan`, the index of the valuation in each equal slot."""
+    step = _Step.of(market, market.horizon / len(plan))
+    return _best_through(step, _trials(plan, len(market.valuations), np.random.default_rng(0)))[0]
+
+
 def _for_strategic_customers(market: Market, slots: int) -> CalendarSearch:
     schedule, revenue, gap = best_announced(market)
     # Each warning points past this function, the public one, and its check of the features.

@@ -15,6 +15,9 @@ _STYLES = {
     "sharp tuning": ("#e07b00", "-.", "s"),
     "root tuning": ("#8c1d40", ":", "D"),
     "Replanning": ("#a347ba", "-", "P"),
+    "Tracking": ("#0b6fa4", "-", "*"),
+    "valley": ("#8c6d31", "--", "<"),
+    "one double test": ("#d1341b", "-.", "o"),
     "flash sale first": ("#1a9cc7", "-.", "X"),
 }
 
