@@ -57,5 +57,11 @@ parts:
           - file: book/appendix/grading
       - file: book/appendix/assignments
       - file: book/appendix/api
+        sections:
+          - file: book/appendix/api/market
+          - file: book/appendix/api/prices
+          - file: book/appendix/api/log
+          - file: book/appendix/api/policy
+          - file: book/appendix/api/figures
       - file: book/appendix/references
       - file: book/appendix/index

@@ -61,7 +61,7 @@ def test_nothing_else_looks_public():
 
 
 def test_every_public_name_is_in_the_appendix():
-    page = (ROOT / "book/appendix/api.md").read_text("utf-8")
+    page = "".join(path.read_text("utf-8") for path in (ROOT / "book/appendix/api").glob("*.md"))
     documented = re.findall(r"^\.\. auto(?:class|function):: (\w+)", page, re.MULTILINE)
     assert sorted(documented) == sorted(name for module in MODULES for name in module.__all__)
 

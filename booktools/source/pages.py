@@ -10,6 +10,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "_build"
+PDF = BUILD / "pricing-for-a-pool.pdf"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Page:
     name: str
     chapter: int | None = None
     appendix: str = ""
+    # The name of the appendix that it is a part of, if any.
+    within: str = ""
 
     @property
     def number(self) -> str:
@@ -59,5 +62,5 @@ def _listed(contents: str) -> list[Page]:
                 found.append(Page(entry["file"], chapter=next(numbers)))
             else:
                 found.append(Page(entry["file"], appendix=next(letters)))
-            found += [Page(section["file"]) for section in entry.get("sections", [])]
+            found += [Page(sub["file"], within=entry["file"]) for sub in entry.get("sections", [])]
     return found

@@ -108,11 +108,15 @@ def _links_by_entry(app: Sphinx, here: str) -> dict[str, list[nodes.Node]]:
             if entry not in places or (main and not places[entry][1]):
                 places[entry] = anchor, bool(main)
         for entry, (anchor, main) in places.items():
-            words = _NAMED_PAGES.get(page.name, page.number)
+            words = _NAMED_PAGES.get(page.within or page.name) or page.number or _short(page)
             shown = (nodes.strong if main else nodes.inline)("", words)
             title = app.env.titles[page.name].astext()
             links[entry].append(make_refnode(app.builder, here, page.name, anchor, shown, title))
     return links
+
+
+def _short(page: Page) -> str:
+    return page.name.rpartition("/")[2]
 
 
 def _order(entry: str) -> str:

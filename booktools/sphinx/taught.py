@@ -1,4 +1,6 @@
-"""`.. taught:: 3 4`, under a name on the package's page, links to the chapters that teach it."""
+"""The package's entries: their symbols, and `.. taught:: 3 4`, which links to their chapters."""
+
+import re
 
 from docutils import nodes
 from sphinx import addnodes
@@ -6,6 +8,8 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from ..source.pages import pages
+
+_SYMBOL = re.compile(r"(?<![\w.])(\w\u0302?)_([a-z0-9]|\{[^{}]+\})(?!\w)")
 
 
 class Taught(SphinxDirective):
@@ -34,6 +38,7 @@ class Taught(SphinxDirective):
 def connect(app: Sphinx) -> None:
     app.add_directive("taught", Taught)
     app.connect("object-description-transform", _after_the_summary)
+    app.connect("object-description-transform", _set_subscripts)
 
 
 def _after_the_summary(_app: Sphinx, _domain: str, _kind: str, content: nodes.Element) -> None:
@@ -42,3 +47,13 @@ def _after_the_summary(_app: Sphinx, _domain: str, _kind: str, content: nodes.El
         if isinstance(line, nodes.paragraph) and "taught" in line["classes"]:
             content.remove(line)
             content.insert(1, line)
+
+
+def _set_subscripts(_app: Sphinx, _domain: str, _kind: str, content: nodes.Element) -> None:
+    """Docstrings write v_i, to read well in a terminal."""
+    for text in list(content.findall(nodes.Text)):
+        pieces = _SYMBOL.split(text.astext())
+        if len(pieces) > 1 and isinstance(text.parent, nodes.paragraph | nodes.inline):
+            kinds = [nodes.inline, nodes.emphasis, nodes.subscript]
+            parts = [kinds[i % 3]("", p.strip("{}") if i % 3 else p) for i, p in enumerate(pieces)]
+            text.parent.replace(text, parts)

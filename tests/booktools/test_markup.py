@@ -171,7 +171,8 @@ def test_every_page_is_in_the_table_of_contents_or_included_in_one():
 
 
 def test_the_examples_on_the_packages_page_run(capsys):
-    page = (ROOT / "book/appendix/api.md").read_text("utf-8")
+    page = "".join(path.read_text("utf-8") for path in (ROOT / "book/appendix/api").glob("*.md"))
+    assert "```python" in page
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, {"__name__": "example"})
         assert "__main__" in example or capsys.readouterr().out
