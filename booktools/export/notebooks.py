@@ -22,12 +22,16 @@ _ASSIGNMENTS = "book/appendix/assignments"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _FOLDED_CODE = {"jupyter": {"source_hidden": True}}
 _NOTE = (
-    "*From the book* Pricing for a Pool *(text CC BY 4.0, code MIT).* **The numbers in the text "
-    "are frozen:** they were worked out when this notebook was written, so if you change the "
-    "market, the outputs will follow and the text will not. Run all the cells; the one above "
-    "installs the package `pool_pricing` if it is missing. Plotting code and solutions start "
+    "*From the book* Pricing for a Pool *(text CC BY 4.0, code MIT).* Run all the cells; the one "
+    "above installs the package `pool_pricing` if it is missing. Plotting code and solutions start "
     "folded: click to open them."
 )
+_NOTE_ON_HER_MARKET = (
+    " **To use your own market,** change the cell that sets `jacket` and run all the cells again. "
+    "The figures and other outputs will follow. The prose and the captions will not: they describe "
+    "the book's jacket, and their numbers were worked out when this notebook was written."
+)
+_ANSWER = "# Your answer. For words and formulas, add a Markdown cell.\n"
 
 
 def notebook(
@@ -43,7 +47,9 @@ def notebook(
         cells += (_code if cell.cell_type == "code" else _prose)(cell, numbered, links)
     if page.number:
         cells[0].source = cells[0].source.replace("# ", f"# {page.number}. ", 1)
-    cells[:0] = [_install_cell(links.address), new_markdown_cell(_NOTE)]
+    follows = any("parameters" in cell.metadata.get("tags", []) for cell in cells)
+    note = new_markdown_cell(_NOTE + _NOTE_ON_HER_MARKET * follows)
+    cells[:0] = [_install_cell(links.address), note]
     if keys := cited_keys(page.text):
         lines = [f"- {reference(key)}" for key in keys]
         cells.append(new_markdown_cell("\n".join(["## References", "", *lines])))
@@ -102,6 +108,7 @@ def _prose(cell: NotebookNode, numbered: Mapping[str, str], links: Links) -> Ite
         text = plain_markdown(passage, numbered, links)
         # JupyterLab folds from a heading's cell to the next heading.
         if text.startswith(SOLUTION_HEADING):
+            yield new_code_cell(_ANSWER)
             yield new_markdown_cell(
                 SOLUTION_HEADING, metadata={"jp-MarkdownHeadingCollapsed": True}
             )
@@ -111,8 +118,12 @@ def _prose(cell: NotebookNode, numbered: Mapping[str, str], links: Links) -> Ite
 
 
 def _code(cell: NotebookNode, numbered: Mapping[str, str], links: Links) -> Iterator[NotebookNode]:
-    hidden = {"hide-input", "remove-input", "remove-cell"} & {*cell.metadata.get("tags", [])}
-    yield new_code_cell(cell.source, metadata=_FOLDED_CODE if hidden else {})
+    tags = cell.metadata.get("tags", [])
+    if "parameters" in tags:
+        yield new_code_cell(cell.source, metadata={"tags": ["parameters"]})
+    else:
+        hidden = {"hide-input", "remove-input", "remove-cell"} & {*tags}
+        yield new_code_cell(cell.source, metadata=_FOLDED_CODE if hidden else {})
     if "caption" in cell.metadata:
         name, caption = cell.metadata.name, plain_markdown(cell.metadata.caption, numbered, links)
         yield new_markdown_cell(f"**Fig. {numbered[name]}.** {caption}")

@@ -107,7 +107,7 @@ def test_a_readers_edits_to_a_notebook_survive(tmp_path, monkeypatch):
     monkeypatch.setattr(notebooks, "executed", lambda *_: running.parse(page(code("x = 2"))))
     notebooks.write_all(tmp_path, only=only, keep=True)
     written = nbformat.read(path, 4)
-    assert "frozen" in written.cells[1].source and written.cells[3].source == "x = 2"
+    assert "Run all the cells" in written.cells[1].source and written.cells[3].source == "x = 2"
     written.cells[3].source = "my work"
     nbformat.write(written, path)
     notebooks.write_all(tmp_path, only=only, keep=True)
