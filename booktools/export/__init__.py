@@ -1,1 +1,1 @@
-"""The pages in other forms: notebooks, and the wheel that they install."""
+"""The pages in other forms: notebooks, the wheel that they install, and slides."""

@@ -8,9 +8,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
 
-from ..export import notebooks
+from ..export import notebooks, slides
 from ..export.wheel import WHEEL, publish_wheel
-from ..source.pages import PACKAGE, Page
+from ..source.pages import PACKAGE, Page, pages
 from ..source.repository import binder_link, repository
 
 
@@ -41,11 +41,13 @@ class WheelLink(SphinxRole):
         return [link, nodes.Text(self.text), nodes.raw("", "</a>", format="html")], []
 
 
-def _links(page: str, notebook: str, address: str) -> str:
+def _links(page: str, notebook: str, address: str, deck: str = "") -> str:
     download = "../" * page.count("/") + f"notebooks/{notebook}"
     links = f'<a href="{escape(download)}" download>Download the notebook</a>'
     if address:
         links += f' <a href="{escape(binder_link(address, notebook))}">Open in Binder</a>'
+    if deck:
+        links += f' <a href="../{deck}">Slides</a>'
     return f'<span class="notebook-links">{links}</span>'
 
 
@@ -53,7 +55,9 @@ def _link_under_title(
     app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object
 ) -> None:
     if doctree is not None and (page := Page(name)).has_code:
-        links = _links(name, page.notebook, app.config.book_repository)
+        is_chapter = any(each.name == name and each.chapter for each in pages())
+        deck = slides.address(page) if is_chapter else ""
+        links = _links(name, page.notebook, app.config.book_repository, deck)
         context["body"] = context["body"].replace("</h1>", f"</h1><p>{links}</p>", 1)
 
 
