@@ -47,7 +47,8 @@ sphinx:
     autodoc_member_order: bysource
     html_static_path: [booktools/sphinx/static]
     html_css_files: [book.css, previews.css]
-    html_js_files: [catalogue.js, folds.js, scrolling.js, equations.js, previews.js, search.js]
+    html_js_files: [catalogue.js, folds.js, scrolling.js, equations.js, previews.js, search.js,
+                    veils.js, paper.js]
     html_copy_source: false
     html_context: {default_mode: auto}
     html_theme_options:

@@ -5,9 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from .source.pages import BUILD, ROOT
-
-RESULT = BUILD / "pricing-for-a-pool.pdf"
+from .source.pages import BUILD, PDF, ROOT
 
 # What the build needs, with the Debian or Ubuntu package that has it.
 _PROGRAMS = {"latexmk": "latexmk", "xelatex": "texlive-xetex", "kpsewhich": "texlive-xetex"}
@@ -38,6 +36,10 @@ def mended(latex: str) -> str:
     """Return Sphinx's LaTeX with the changes that no setting of Sphinx makes."""
     # Otherwise the appendices would carry on the chapters' numbers.
     latex = latex.replace(r"\part{Appendices}", r"\printappendices\part{Appendices}")
+    # The laboratory has no number on the site, so it takes none in print.
+    latex = re.sub(
+        r"(\\part\{Your own market\}.*?\\)chapter\{", r"\1printunnumbered{", latex, flags=re.S
+    )
     # Sphinx moves the list of references to the very end, which is after the index.
     latex = re.sub(
         r"(\\chapter\{Index\}.*)(\\begin\{(sphinxthebibliography)\}.*\\end\{\3\})",
@@ -59,7 +61,7 @@ def main() -> None:
             f"The PDF needs TeX, and these are missing: {', '.join(missing)}.\n"
             f"On Debian or Ubuntu: apt-get install {' '.join(sorted(set(missing.values())))}"
         )
-    RESULT.unlink(missing_ok=True)
+    PDF.unlink(missing_ok=True)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     if subprocess.run([*jupyter_book, "build", str(ROOT), "--builder", "latex", "-Wq"]).returncode:
         sys.exit("Sphinx could not write the book as LaTeX; its messages are above.")
@@ -79,8 +81,8 @@ def main() -> None:
         sys.exit("\n".join([*lost, "The PDF would leave these characters out."]))
     if dead := sorted({line for line in log if "Warning: Hyper reference" in line}):
         sys.exit("\n".join([*dead, "These links would lead nowhere."]))
-    shutil.copyfile(folder / "book.pdf", RESULT)
-    print(f"The PDF is {RESULT.relative_to(ROOT)}")
+    shutil.copyfile(folder / "book.pdf", PDF)
+    print(f"The PDF is {PDF.relative_to(ROOT)}")
 
 
 if __name__ == "__main__":

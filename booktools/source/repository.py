@@ -57,6 +57,22 @@ def binder_link(address: str, notebook: str) -> str:
     return f"https://mybinder.org/v2/{source}/HEAD?urlpath=lab/tree/notebooks/{notebook}"
 
 
+def source_link(address: str, path: str) -> str:
+    """Return where a file of the repository is shown, or "" if there is no repository."""
+    if address.startswith("https://github.com/"):
+        return f"{address}/blob/HEAD/{path}"
+    return f"{address}/-/blob/HEAD/{path}" if address.startswith("https://gitlab.com/") else address
+
+
+def mistake_link(address: str, path: str) -> str:
+    """Return the form for reporting a mistake in a file, or "" if the host's is not known."""
+    title = quote(f"A mistake in {path}", safe="")
+    if address.startswith("https://github.com/"):
+        return f"{address}/issues/new?title={title}"
+    on_gitlab = address.startswith("https://gitlab.com/")
+    return f"{address}/-/issues/new?issue%5Btitle%5D={title}" if on_gitlab else ""
+
+
 def _remote() -> str:
     command = ["git", "-C", str(ROOT), "remote", "get-url", "origin"]
     try:

@@ -37,6 +37,16 @@ def connect(app: Sphinx) -> None:
     app.add_directive("fold-end", FoldEnd)
     app.connect("doctree-resolved", _show_difficulty)
     app.connect("doctree-resolved", _fold)
+    app.connect("doctree-resolved", _unlink_solutions)
+
+
+def _unlink_solutions(app: Sphinx, doctree: nodes.document, _name: str) -> None:
+    """A solution's title is the control that opens it, so it must not also lead away."""
+    if app.builder.format == "html":
+        for box in list(doctree.findall(nodes.Element)):
+            if "solution" in box["classes"]:
+                for link in list(box[0].findall(nodes.reference)):
+                    link.replace_self(link.children)
 
 
 def _show_difficulty(app: Sphinx, doctree: nodes.document, _name: str) -> None:

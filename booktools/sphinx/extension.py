@@ -8,7 +8,20 @@ from sphinx.errors import SphinxError
 
 from ..source import running
 from ..source.pages import Page, pages
-from . import boxes, indexing, links, lookup, mentions, printing, site, taught
+from . import (
+    boxes,
+    decks,
+    footer,
+    forwarding,
+    indexing,
+    links,
+    lookup,
+    mentions,
+    predictions,
+    printing,
+    site,
+    taught,
+)
 
 
 class FailedPage(SphinxError):
@@ -17,7 +30,20 @@ class FailedPage(SphinxError):
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", _run_pages)
-    for part in (boxes, mentions, indexing, taught, site, links, lookup, printing):
+    for part in (
+        boxes,
+        mentions,
+        indexing,
+        taught,
+        predictions,
+        site,
+        links,
+        footer,
+        forwarding,
+        decks,
+        lookup,
+        printing,
+    ):
         part.connect(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 

@@ -15,7 +15,12 @@ _FIGURE_KEYS = ("name", "caption", "alt")
 def read(text: str) -> NotebookNode:
     """Return the executed page, with each figure alone in its cell, for MyST-NB to caption."""
     notebook = executed(text)
-    _gather_folded_code(notebook.cells)
+    imports = next((cell for cell in notebook.cells if cell.cell_type == "code"), None)
+    if imports and "import " in imports.source and not imports.outputs:
+        # These stay at the top, where someone who copies the code below will look for them.
+        prompts = {"code_prompt_show": "Show the imports", "code_prompt_hide": "Hide the imports"}
+        imports.metadata.mystnb = prompts
+    _gather_folded_code([cell for cell in notebook.cells if "mystnb" not in cell.metadata])
     cells: list[NotebookNode] = []
     lines: list[int] = []
     for cell, line in zip(notebook.cells, notebook.metadata.source_map, strict=True):

@@ -19,6 +19,7 @@ def connect(app: Sphinx) -> None:
     app.connect("config-inited", _add_logo, priority=100)
     app.connect("html-page-context", _move_frames_to_files)
     app.connect("html-page-context", _mend_markup)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_icon_script)
 
 
@@ -55,6 +56,17 @@ def _mend_markup(
         body = _FORMULA_AND_STOP.sub(r'<span class="text-nowrap">\g<0></span>', context["body"])
         # Screen readers no longer know this role, and would find the list of references empty.
         context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
+
+
+def _drop_thebe(
+    _app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: object
+) -> None:
+    """Thebe is not used, and Jupyter Book declares its settings twice, which logs an error."""
+    context["script_files"] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
 
 
 def _drop_icon_script(app: Sphinx, _failure: Exception | None) -> None:

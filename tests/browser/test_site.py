@@ -133,7 +133,8 @@ def test_notebooks_number_things_as_the_site_does(site, page):
 @every_page
 def test_no_control_for_code_stands_alone(site, page):
     for control in parsed(site / f"{page.name}.html").select(".cell > details.hide"):
-        assert control.parent.select_one(".cell_output > *"), control.text[:200]
+        alone = not control.parent.select_one(".cell_output > *")
+        assert not alone or "Show the imports" in control.text, control.text[:200]
 
 
 def test_every_published_address_and_anchor_still_works(site):
@@ -155,7 +156,8 @@ def test_an_appendix_has_its_letter_in_its_title_alone(site):
 
 
 def test_each_name_in_the_package_links_to_where_it_is_taught(site):
-    entries = parsed(site / "book/appendix/api.html").select("section > dl.py")
+    parts = (site / "book/appendix/api").glob("*.html")
+    entries = [entry for part in parts for entry in parsed(part).select("section > dl.py")]
     assert len(entries) > 40
     assert [e.dt["id"] for e in entries if not e.select(":scope > dd > .taught a")] == []
 

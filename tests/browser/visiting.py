@@ -6,8 +6,6 @@ from booktools.trial.chromium import new_tab
 
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobile": True}
-# Jupyter Book declares this constant twice on every page, to no ill effect.
-KNOWN = "THEBE_JS_URL"
 
 
 @contextmanager
@@ -16,14 +14,14 @@ def visit(browser, url, **options):
         tab.page.goto(url)
         tab.page.evaluate("window.MathJax?.startup?.promise.then(() => {})")
         yield tab.page
-        problems = [problem for problem in tab.problems if KNOWN not in problem]
-        assert not problems, problems
+        assert not tab.problems, tab.problems
 
 
 def unfold(view):
     view.evaluate("""() => {
         document.querySelectorAll('.toggle-hidden .toggle-button').forEach((b) => b.click());
         document.querySelectorAll('article details').forEach((d) => { d.open = true; });
+        document.querySelectorAll('.veil button').forEach((b) => b.click());
     }""")
     view.wait_for_function("document.getAnimations().length === 0")
     settle(view)
