@@ -20,6 +20,7 @@ from .._model.schedule import Schedule
 from .._planning.optimal import optimal_markdown
 from .._planning.single_price import best_single_price
 from .._simulation.customers import simulate_customers
+from ._axes import amount
 from ._prices import price_colors
 from ._static import component
 
@@ -93,19 +94,24 @@ def pool_data(market: Market, weeks: int, seed: int) -> dict[str, Any]:
     checks.instance("market", market, Market)
     _SUPPORT.require(market)
     edges = np.linspace(0, market.horizon, weeks + 1)
-    sales = []
-    for opening in edges[:-1]:
-        shut_then_free = Schedule([2 * market.valuations[0], 0], [opening, edges[-1] - opening])
-        season = simulate_customers(shut_then_free, market, rng=seed)
-        times = [season.purchase_times[season.valuations == v] for v in market.valuations]
-        sales.append([np.histogram(group, edges)[0].tolist() for group in times])
+    # Nobody buys at this price, so every look is on record.
+    shut = simulate_customers(Schedule([2 * market.valuations[0]], edges[-1:]), market, rng=seed)
+    looked = np.zeros((len(shut.valuations), weeks), bool)
+    looked[shut.visitors, np.searchsorted(edges[1:-1], shut.visit_times, "right")] = True
+    sales = np.zeros((weeks, len(market.valuations), weeks), int)
+    for group, value in enumerate(market.valuations):
+        members = looked[shut.valuations == value]
+        for opening in range(weeks):
+            later = members[:, opening:]
+            first_looks = opening + later.argmax(axis=1)[later.any(axis=1)]
+            sales[opening, group] = np.bincount(first_looks, minlength=weeks)
     single, best = best_single_price(market).schedule, optimal_markdown(market).schedule
     return {
         "prices": market.valuations.tolist(),
         "colors": price_colors(market.valuations),
         "sizes": market.sizes.tolist(),
         "looks": market.rate * market.horizon,
-        "sales": sales,
+        "sales": sales.tolist(),
         "singlePrice": float(single.price_at(0)),
         "singleRevenue": simulate_customers(single, market, rng=seed).revenue,
         "bestWeeks": (best.durations * weeks / market.horizon).tolist(),
@@ -122,12 +128,14 @@ def _still(pool: dict[str, Any]) -> bytes:
     figure = Figure(figsize=(6.4, 3), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=[3, 2])
     bars = left.bar(np.arange(len(units)) + 1, units, color=colors[levels])
-    left.bar_label(bars, [f"{price:g}" for price in prices[levels]], fontsize=8)
+    labels = [amount(price) for price in prices[levels]]
+    upright = max(map(len, labels)) > 3
+    left.bar_label(bars, labels, fontsize=8, rotation=90 * upright, padding=2 * upright)
     left.set(xlabel="week", ylabel="units sold", title="Your sales and prices")
     revenues = [prices[levels] @ units, pool["singleRevenue"], pool["bestRevenue"]]
     right.barh(["you", "one price", "markdown"], revenues, color="#8e8e8e")
     left.locator_params(axis="x", integer=True)
-    left.margins(y=0.1)
+    left.margins(y=0.35 if upright else 0.1)
     right.locator_params(axis="x", nbins=2)
     right.set(xlabel="revenue", title="The result", ylim=(2.6, -0.6))
     buffer = io.BytesIO()

@@ -13,7 +13,11 @@ for (const root of document.querySelectorAll(".pp-game:not([data-ready])")) {
   let turn = 0;
   let levels = []; // The index of the price posted in each week so far.
   const pool = () => pools[turn % pools.length];
-  const price = (level) => number(pool().prices[level], 2);
+  const money = (x) => x.toLocaleString("en-GB", { maximumSignificantDigits: 10 });
+  const price = (level) => money(pool().prices[level]);
+  const total = (x) => (x < 1000 ? money(x) : number(x));
+  // A week's column has room for four characters.
+  const short = (x) => x.toLocaleString("en-GB", x < 1000 ? {} : { notation: "compact" });
 
   const unitsIn = (week) => sum(pool().prices.map((_, group) => {
     const opening = levels.findIndex((level) => level >= group);
@@ -38,10 +42,13 @@ for (const root of document.querySelectorAll(".pp-game:not([data-ready])")) {
   };
 
   const rows = (title, entries) => {
-    const most = Math.max(1, ...entries.map(([, value]) => value));
-    return [make("p", "pp-title", title), ...entries.map(([name, value, color]) => make(
-      "div", "pp-row", make("span", "", name), bar(value / most, color), make("span", "", number(value)),
-    ))];
+    const most = Math.max(...entries.map(([, value]) => value)) || 1;
+    const width = Math.max(6, ...entries.map(([, value]) => total(value).length));
+    return [make("p", "pp-title", title), ...entries.map(([name, value, color]) => {
+      const row = make("div", "pp-row", make("span", "", name), bar(value / most, color), make("span", "", total(value)));
+      row.style.setProperty("--digits", `${width}ch`);
+      return row;
+    })];
   };
 
   const result = (revenue) => {
@@ -51,7 +58,7 @@ for (const root of document.querySelectorAll(".pp-game:not([data-ready])")) {
       ...rows("The pool", sizes.map((size, i) => [`Would pay ${price(i)}`, size, colors[i]])),
       ...rows("Revenue from these same customers", [
         ["You", revenue, "#d1341b"],
-        [`Best single price, ${number(singlePrice, 2)}`, singleRevenue, "#8e8e8e"],
+        [`Best single price, ${money(singlePrice)}`, singleRevenue, "#8e8e8e"],
         ["Optimal markdown", bestRevenue, "#8e8e8e"],
       ]),
       make("p", "", `The optimal markdown, in weeks: ${plan.join(", ")}.`),
@@ -69,16 +76,20 @@ for (const root of document.querySelectorAll(".pp-game:not([data-ready])")) {
 
     part("brief").textContent = `Pool ${turn % pools.length + 1} of ${pools.length}: ` +
       `${number(sum(sizes))} customers, who each look about ${number(looks, 1)} times a season.`;
+    const longest = Math.max(...prices.map((_, level) => price(level).length));
+    const upright = longest > 3 && 7.5 * longest > part("weeks").clientWidth / sales.length;
+    part("weeks").classList.toggle("pp-upright", upright);
+    part("weeks").style.setProperty("--label", upright ? `${longest + 1}ch` : "20px");
     part("weeks").replaceChildren(...sales.map((_, week) => {
       const played = week < levels.length;
-      const column = make("div", "", ...(played ? [number(units[week]), bar(units[week] / scale, colors[levels[week]])] : []),
+      const column = make("div", "", ...(played ? [short(units[week]), bar(units[week] / scale, colors[levels[week]])] : []),
         make("span", "pp-price", played ? price(levels[week]) : "·"));
       column.setAttribute("role", "listitem");
       column.setAttribute("aria-label", `Week ${week + 1}` + (played ? `: ${units[week]} sold at ${price(levels[week])}` : ""));
       return column;
     }));
     const last = levels.length ? `Week ${levels.length}: ${number(units.at(-1))} sold at ${price(current)}. ` +
-      `In all, ${number(sum(units))} sold for ${number(revenue)}. ` : "";
+      `In all, ${number(sum(units))} sold for ${total(revenue)}. ` : "";
     part("status").textContent = last + (over ? "The season is over." : `Your price for week ${levels.length + 1} of ${sales.length}?`);
     part("result").replaceChildren(...(over ? result(revenue) : []));
     part("moves").replaceChildren(...(over ? [
