@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
@@ -10,18 +11,26 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats
-from .display import html_table, listed
+from .display import MOST_SLOTS, Timetable, html_table, listed, price_texts, rounded_prices
 from .market import Market
 from .prices import rounding_error
+from .timetable import time_texts
 from .value import Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The table of a longer schedule has a row only where the price changes.
+_SHORT = 20
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Schedule(Value):
     """Prices fixed in advance: a non-adaptive policy (the paper's Definition 2.2).
+
+    What it prints is safe to type back in. Its table in a notebook rounds each start up, by at most
+    0.04% of the slots beside it, and the durations there add up to the horizon. Past 20 slots the
+    table has a row only where the price changes, and past 400 the middle is cut.
 
     Parameters
     ----------
@@ -107,11 +116,20 @@ class Schedule(Value):
 
         return plot_staircase(self.prices, self.durations, ax)
 
-    def _columns(self) -> dict[str, Floats]:
-        return {"price": self.prices, "start": self.starts, "duration": self.durations}
+    def _columns(self) -> Timetable:
+        prices, durations = self.prices, self.durations
+        if len(prices) > _SHORT:
+            prices, durations = prices[durations > 0], durations[durations > 0]
+            changes = np.flatnonzero(np.diff(prices, prepend=-1.0))
+            prices = prices[changes]
+            durations = np.array([math.fsum(spell) for spell in np.split(durations, changes[1:])])
+        starts, lengths = time_texts(durations)
+        return Timetable(price=price_texts(prices), start=starts, duration=lengths)
 
     def __repr__(self) -> str:
-        return f"Schedule(prices={listed(self.prices)}, durations={listed(self.durations)})"
+        is_whole = len(self.prices) <= MOST_SLOTS
+        prices = rounded_prices(self.prices, 12) if is_whole else listed(self.prices)
+        return f"Schedule(prices={prices}, durations={listed(self.durations, MOST_SLOTS)})"
 
     def _repr_html_(self) -> str:
         return html_table("Schedule", self._columns())
