@@ -127,7 +127,8 @@ def estimator_covariance(durations: ArrayLike, market: Market) -> Floats:
     durations : array_like
         s_i, the time spent at each of the top k − 1 valuations. Positive.
     market : Market
-        The true market, with unlimited stock, and no arrivals or departures.
+        The true market, with unlimited stock, and no arrivals or departures. k² is at most 200
+        million.
 
     Returns
     -------
@@ -159,6 +160,7 @@ def estimator_covariance(durations: ArrayLike, market: Market) -> Floats:
             f"durations has length {len(times)} but the market has {groups} valuations; "
             "give one duration for each valuation but the lowest."
         )
+    checks.require_small_matrix("The covariance", groups, groups, "merge close valuations")
     covariance = np.zeros((groups, groups))
     waiting = 0.0
     for i, duration in enumerate(times.tolist()):

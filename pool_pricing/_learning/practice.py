@@ -17,6 +17,8 @@ from .._simulation.seasons import play_one_season, require_playable
 
 PUBLIC_SEED = 0
 SEASONS = 500
+# Every season's market is kept.
+_MOST_SEASONS = 500_000
 _WORST_SHOWN = 5
 
 
@@ -107,7 +109,8 @@ def practice(policy: Policy, seasons: int = SEASONS) -> Score:
     policy : callable
         A function of a `Season` that posts prices until the season ends.
     seasons : int, default 500
-        How many to play. Every call meets the same markets, in the same order, on the same seeds.
+        How many to play, at most 500,000. Every call meets the same markets, in the same order, on
+        the same seeds.
 
     Returns
     -------
@@ -119,7 +122,7 @@ def practice(policy: Policy, seasons: int = SEASONS) -> Score:
     Raises
     ------
     ValueError
-        If `seasons` is below 1, or the policy does not fill a season.
+        If `seasons` is out of range, or the policy does not fill a season.
 
     See Also
     --------
@@ -135,13 +138,16 @@ def practice(policy: Policy, seasons: int = SEASONS) -> Score:
     >>> 0.8 < score.mean < 0.95
     True
     """
-    trials = list(draw_trials(PUBLIC_SEED, checks.count("seasons", seasons, minimum=1)))
+    seasons = checks.limited_count(
+        "seasons", seasons, _MOST_SEASONS, "To study a policy closely on one market, use regret."
+    )
     if not callable(policy):
         raise TypeError(
             f"policy must be a function of a season, not a {type(policy).__name__}, since the "
             "valuations change from one season to the next."
         )
-    require_playable(policy, trials[0].market)
+    require_playable(policy, next(draw_trials(PUBLIC_SEED, 1)).market)
+    trials = list(draw_trials(PUBLIC_SEED, seasons))
     shares = []
     for season, trial in enumerate(trials):
         try:

@@ -87,7 +87,7 @@ def regret(
     market : Market
         With whole sizes, unlimited stock, and no arrivals or departures.
     runs, rng, progress, executor
-        As for `simulate`.
+        As for `simulate`, so `runs` is at most 100,000,000.
     control_variate : bool, default False
         Take out of each season's revenue the luck of who happened to look (the book's
         Proposition 15H). The estimate stays unbiased for any policy and any prices. It is far less

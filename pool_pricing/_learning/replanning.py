@@ -16,6 +16,7 @@ _SHORTEST_STEP = 1e-12
 # Each step at a price lengthens the shortest step allowed there. That bounds the number of steps,
 # where a plan made for a fraction of a customer would otherwise keep asking for one more moment.
 _GROWTH = 1.3
+_MOST_GROUPS = 2000
 
 
 @plays(tolerated=UNSEEN)
@@ -29,12 +30,12 @@ class Replanning:
 
     Its regret is measured in chapter 10, and no bound on it is proved. It refuses limited stock,
     and warns on a pool that is not closed. A season takes several steps at each price, and a step
-    costs O(k²).
+    costs O(k²), so it takes at most 2,000 valuations.
 
     Raises
     ------
     ValueError
-        If it is played with limited stock.
+        If it is played with limited stock, or too many valuations.
 
     See Also
     --------
@@ -53,6 +54,11 @@ class Replanning:
     def __call__(self, season: Season) -> None:
         """Play one season."""
         prices, rate, n = season.valuations.tolist(), season.rate, season.customers
+        if len(prices) > _MOST_GROUPS:
+            raise ValueError(
+                f"season has {len(prices):,} valuations, and Replanning takes at most "
+                f"{_MOST_GROUPS:,}; merge close valuations, or use LearnThenEarn."
+            )
         probe = min(_PROBE / math.sqrt(n + 1) / rate, season.time_left / (4 * len(prices)))
         hope = math.sqrt(_HOPE * math.log(n + 1))
         belief = Belief(len(prices), n)

@@ -18,6 +18,7 @@ Seed = int | np.random.SeedSequence | np.random.Generator | None
 # Durations that add up to the horizon within this share of it are taken to fill it.
 TIME_TOLERANCE = 1e-9
 _LARGEST_FLOAT = sys.float_info.max
+_MOST_ENTRIES = 200_000_000
 
 
 def number(name: str, value: Any, *, positive: bool = False) -> float:
@@ -66,6 +67,15 @@ def limited_count(name: str, value: Any, maximum: int, remedy: str = "") -> int:
 
 class _FlagError(TypeError, ValueError):
     """Bad input, which a caller may also catch as a value of the wrong type."""
+
+
+def require_small_matrix(what: str, rows: int, columns: int, remedy: str) -> None:
+    """Refuse a matrix that would fill the memory before it was finished."""
+    if rows * columns > _MOST_ENTRIES:
+        raise ValueError(
+            f"{what} would have {rows:,} × {columns:,} entries, and the limit is "
+            f"{_MOST_ENTRIES:,}; {remedy}."
+        )
 
 
 def flag(name: str, value: object) -> bool:

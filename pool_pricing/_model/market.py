@@ -20,12 +20,14 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats
-from .display import format_number, html_table, listed
+from .display import format_number, html_table, listed, price_texts
 from .prices import Ladder, matching_groups, price_limits, rounding_error, unit_ladder
 from .value import Value
 
 _PER_GROUP = ("valuations", "sizes", "arrivals")
 _WORKED_OUT = ("_limits", "_ladder", "_features")
+# The formulas hold a matrix with a row and a column for each unit.
+_MOST_REPEATS = 5000
 _NO_REPEATS = checks.read_only(np.empty(0))
 # One number for each group: in the order of the valuations, or by valuation.
 PerGroup = ArrayLike | Mapping[float, float]
@@ -57,8 +59,8 @@ class Market(Value):
         The rate at which each waiting customer gives up and leaves (chapter 12).
     repeat_values : array_like, optional
         ψ_1, ψ_2, …, what a second unit, a third and so on are worth to a customer, as shares of her
-        valuation (chapter 17). They lie from 0 to 1 and never rise; zeros are dropped. She buys at
-        most one unit at each look. By default she wants only one.
+        valuation (chapter 17). They lie from 0 to 1 and never rise; zeros are dropped, and at
+        most 5,000 may be left. She buys at most one unit at each look. By default she wants one.
     strategic_share : float, default 0
         α, the share of each group who know the schedule and wait for a lower price when that pays
         them (chapter 18). In a simulation each customer is strategic with this probability,
@@ -68,7 +70,7 @@ class Market(Value):
     ------
     ValueError
         If a number is negative or not finite, the lists differ in length, a share is above 1, or
-        `repeat_values` rise.
+        `repeat_values` rise or are too many.
 
     See Also
     --------
@@ -237,7 +239,10 @@ class Market(Value):
 
     def _repr_html_(self) -> str:
         title = f"Market: rate {format_number(self.rate)}, horizon {format_number(self.horizon)}"
-        columns = {"valuation": self.valuations, "customers": self.sizes}
+        columns: dict[str, Any] = {
+            "valuation": price_texts(self.valuations),
+            "customers": self.sizes,
+        }
         if self.stock is not None:
             title += f", stock {self.stock:,}"
         if self.departure_rate:
@@ -301,6 +306,11 @@ def _falling_shares(given: ArrayLike | None) -> Floats:
         raise ValueError(
             f"repeat_values[{index}] is {values[index]}, which is above {before}; give each "
             "further unit's worth as a share of the first's, from 0 to 1 and never rising."
+        )
+    if (count := np.count_nonzero(shares)) > _MOST_REPEATS:
+        raise ValueError(
+            f"repeat_values has {count:,} values; give at most {_MOST_REPEATS:,}. A customer buys "
+            "one unit at a look, so leave out those that she could never reach."
         )
     return checks.read_only(shares[shares > 0])
 

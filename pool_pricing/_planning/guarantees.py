@@ -20,6 +20,8 @@ from .._model.display import format_number, html_table
 from .._model.schedule import Schedule
 from .unknown_sizes import falling, looks_per_season
 
+_MOST_PRICES = 1_000_000
+
 
 @dataclass(frozen=True)
 class Guarantee:
@@ -148,7 +150,7 @@ def core_set(valuations: ArrayLike, count: int) -> Floats:
         Only the lowest and the highest matter. Prices that agree to 13 significant digits are
         merged, so if the two are equal, one price is returned.
     count : int
-        m, the number of prices.
+        m, the number of prices, at most 1,000,000.
 
     Returns
     -------
@@ -158,7 +160,7 @@ def core_set(valuations: ArrayLike, count: int) -> Floats:
     Raises
     ------
     ValueError
-        If a valuation is not a positive number, or `count` is below 1.
+        If a valuation is not a positive number, or `count` is out of range.
 
     See Also
     --------
@@ -171,7 +173,7 @@ def core_set(valuations: ArrayLike, count: int) -> Floats:
     [80.0, 40.0, 20.0, 10.0]
     """
     values = falling(valuations)
-    count = checks.count("count", count, minimum=1)
+    count = checks.limited_count("count", count, _MOST_PRICES, "More would add almost nothing.")
     lowest, highest = values[-1], values[0]
     rungs = np.geomspace(lowest, highest, count, endpoint=False)
     # So that a rung of 80 reads as 80, and not as 80.00000000000003.

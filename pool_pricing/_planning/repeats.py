@@ -19,6 +19,9 @@ from .._revenue.repeats import follow_holdings, single_price_revenues
 _TARGET = 1e-12
 _NOISE = 1e-14
 _MOST_STEPS = 500
+# A step takes a time of order K³ for K prices, and a certificate holds several arrays of entries.
+_MOST_PRICES = 3000
+_MOST_ENTRIES = 100_000_000
 
 
 def best_repeat_durations(market: Market) -> Floats:
@@ -29,6 +32,12 @@ def best_repeat_durations(market: Market) -> Floats:
         durations[0] = market.horizon
         return durations
     useful = np.unique(rungs[market.sizes > 0])
+    if len(useful) > _MOST_PRICES:
+        raise ValueError(
+            f"valuations and repeat_values give {len(useful):,} distinct values of a unit, and the "
+            f"best markdown is found for at most {_MOST_PRICES:,}; merge close valuations, or "
+            "leave out the last repeat_values."
+        )
     problem = _Problem(market, useful)
     point = _Point(problem, np.full(len(useful), 1 / len(useful)))
     damping, curvature = 1.0, None
@@ -61,6 +70,13 @@ class _Problem:
     """A market and some rungs of its ladder, with the top price and the largest group as units."""
 
     def __init__(self, market: Market, rungs: NDArray[np.intp]) -> None:
+        groups, units = len(market.sizes), market._units
+        if (entries := len(market._ladder.prices) * units * (groups + units)) > _MOST_ENTRIES:
+            raise ValueError(
+                f"market has {groups:,} groups who want {units:,} units, so the certificate of a "
+                f"markdown needs {entries:,} numbers, and the limit is {_MOST_ENTRIES:,}; merge "
+                "close valuations, or leave out the last repeat_values."
+            )
         prices, largest = market._ladder.prices[rungs], market.sizes.max() or 1.0
         self.wanted = market._ladder.wanted(prices)
         self.prices, self.sizes = prices / prices[0], market.sizes / largest

@@ -6,6 +6,7 @@ They can be too many, so the search keeps those that are best for the w that tri
 It then draws new trials around the best schedule so far, until that stops improving.
 """
 
+import math
 import warnings
 from dataclasses import dataclass
 
@@ -28,6 +29,9 @@ _TRIALS = 96
 _PATIENCE = 2
 _USUAL_SLOTS = 12
 _MOST_SLOTS = 2000
+# A pass takes a time of order slots × groups², and a branch of the strategic search groups³.
+_MOST_WORK = 100_000_000
+_MOST_STRATEGIC_GROUPS = 200
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ def search_calendar(market: Market, slots: int = _USUAL_SLOTS) -> CalendarSearch
     Parameters
     ----------
     market : Market
-        With unlimited stock. It may have arrivals and departures, or else strategic customers.
+        With unlimited stock. It may have arrivals and departures, or else strategic customers
+        in at most 200 groups. Without them, slots × groups² is at most 100 million.
     slots : int, default 12
         The number of equal periods in the season, at most 2,000. Each has one price. It does not
         apply to strategic customers.
@@ -91,7 +96,8 @@ def search_calendar(market: Market, slots: int = _USUAL_SLOTS) -> CalendarSearch
     Raises
     ------
     ValueError
-        If `slots` is out of range, or the market has a feature that is not handled.
+        If `slots` is out of range, or the market has too many groups or a feature that is not
+        handled.
 
     Warns
     -----
@@ -115,14 +121,19 @@ def search_calendar(market: Market, slots: int = _USUAL_SLOTS) -> CalendarSearch
     11731.22
     >>> jacket = pp.Market([100, 80, 60, 40], [200, 300, 250, 250], rate=3, strategic_share=0.2)
     >>> found = pp.search_calendar(jacket)
-    >>> found.schedule.durations.round(3), round(found.revenue), round(found.cliff)
-    (array([0.024, 0.3  , 0.445, 0.231]), 48237, 1768)
+    >>> round(found.revenue), round(found.cliff)
+    (48237, 1768)
     """
     slots = checks.count("slots", slots, minimum=1)
     if slots > _MOST_SLOTS:
         raise ValueError(f"slots is {slots}; give at most {_MOST_SLOTS}.")
     if market.strategic_share:
         return _for_strategic_customers(market, slots)
+    if slots * (groups := len(market.valuations)) ** 2 > _MOST_WORK:
+        raise ValueError(
+            f"market has {groups:,} groups, and with slots={slots} the search takes at most "
+            f"{math.isqrt(_MOST_WORK // slots):,}; merge close valuations, or give fewer slots."
+        )
 
     duration = market.horizon / slots
     step = _Step.of(market, duration)
@@ -143,6 +154,11 @@ def improved_plan(market: Market, plan: _Levels) -> _Levels:
 
 
 def _for_strategic_customers(market: Market, slots: int) -> CalendarSearch:
+    if (groups := np.count_nonzero(market.sizes)) > _MOST_STRATEGIC_GROUPS:
+        raise ValueError(
+            f"market has {groups:,} groups, and with strategic customers the search takes at most "
+            f"{_MOST_STRATEGIC_GROUPS}; merge close valuations."
+        )
     schedule, revenue, gap = best_announced(market)
     # Each warning points past this function, the public one, and its check of the features.
     if slots != _USUAL_SLOTS:

@@ -34,7 +34,8 @@ def best_single_price(market: Market) -> Markdown:
     market : Market
         It may have limited stock, arrivals and departures. With stock, a size of 2.3 stands for
         two customers, and a third who is there with probability 0.3. Or it may have repeat
-        purchases, when the price is one of the values v_i ψ_m, or strategic customers.
+        purchases, when the price is one of the values v_i ψ_m, or strategic customers. For K such
+        values, k groups and M units, K M (k + M) is at most 100 million.
 
     Returns
     -------
@@ -45,7 +46,7 @@ def best_single_price(market: Market) -> Markdown:
     Raises
     ------
     ValueError
-        If the market has a feature that is not handled.
+        If the market is past that limit, or has a feature that is not handled.
 
     See Also
     --------

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from .._model import checks
 from .._model.checks import Floats
 from .._model.features import REPEATS, STOCK, STRATEGIC, TURNOVER, handles, has_turnover
 from .._model.market import Market, require_whole_sizes
@@ -73,6 +74,7 @@ def expected_sales(schedule: Schedule, market: Market) -> Floats:
 
     With one customer in every group, these are the chances of buying in each slot (chapter 3).
     A group's row counts its repeat purchases too, and its strategic members with the others.
+    Groups × slots × the units that a customer wants is at most 200 million.
 
     Returns
     -------
@@ -101,6 +103,12 @@ def expected_sales(schedule: Schedule, market: Market) -> Floats:
 
 
 def _sales(schedule: Schedule, market: Market) -> Floats:
+    checks.require_small_matrix(
+        "The sales by group and slot",
+        len(market.sizes) * market._units,
+        len(schedule.prices),
+        "merge close valuations, or give a schedule with fewer slots",
+    )
     if market.repeat_values.size:
         return repeat_sales(schedule, market)
     if market.strategic_share:

@@ -15,6 +15,12 @@ from .._model.season import Policy
 # A schedule's seasons are drawn together, and a policy's one at a time.
 _SCHEDULE_BATCH = 10_000
 _POLICY_BATCH = 50
+# Every season's revenue is kept, and so many take 800 MB.
+_MOST_RUNS = 100_000_000
+_INSTEAD = (
+    "For more, average several calls with different seeds; for a schedule, expected_revenue "
+    "gives the exact mean."
+)
 
 _Result = TypeVar("_Result")
 
@@ -38,7 +44,7 @@ def play_batches(
     executor: Executor | None,
 ) -> list[_Result]:
     """Return ``play(entropy, batch)`` for each batch of runs, in order."""
-    runs = checks.count("runs", runs, minimum=1)
+    runs = checks.limited_count("runs", runs, _MOST_RUNS, _INSTEAD)
     if executor is not None and not hasattr(executor, "map"):
         raise TypeError(
             f"executor is {executor!r}; give a concurrent.futures.Executor, "

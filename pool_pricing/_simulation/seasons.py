@@ -90,7 +90,7 @@ def simulate(
     market : Market
         With whole sizes. The cost depends on the number of groups, not of customers.
     runs : int, default 1000
-        The number of seasons.
+        The number of seasons, at most 100,000,000.
     rng : int or numpy.random.Generator, optional
         The same seed gives the same result.
     progress : bool, default False
@@ -107,8 +107,8 @@ def simulate(
     Raises
     ------
     ValueError
-        If a size is not whole, the policy refuses the market or does not fill the season, or
-        strategic customers are given no schedule.
+        If `runs` is out of range, a size is not whole, the policy refuses the market or does not
+        fill the season, or strategic customers are given no schedule.
 
     Warns
     -----
