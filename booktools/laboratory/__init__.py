@@ -1,0 +1,1 @@
+"""The laboratory: a page on which the real package runs in the reader's browser."""
