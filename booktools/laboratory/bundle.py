@@ -1,7 +1,7 @@
 """The laboratory's folder of the site: its scripts, and the Python that Start downloads.
 
-The large files are gzipped here and unpacked by the worker. So what a reader downloads does not
-depend on whether the host compresses, or on the type that it gives to WebAssembly.
+The files are gzipped here and unpacked by the worker. So what a reader downloads does not
+depend on whether the host compresses, or on the type that it gives to each.
 """
 
 import gzip
@@ -24,15 +24,12 @@ FOLDER = "_laboratory"
 HERE = Path(__file__).parent
 
 _Files = Iterable[tuple[str, bytes]]
-_ARCHIVES = ("pyodide.asm.wasm.gz", "python_stdlib.zip.gz", "numpy.zip.gz", "book.zip.gz")
-# Hosts agree on the type of a .js file, as they do not on that of a .mjs.
-_SCRIPTS = {"pyodide.js": "pyodide.mjs", "pyodide.asm.js": "pyodide.asm.mjs"}
 _NEVER_RUN = re.compile(r"/(tests|include|f2py|_pyinstaller|_examples)/|\.(pyi|pxd|a)$|_tests\.")
 _NOTICE = f"""\
 The laboratory runs on the following, which are not part of the book.
 
 Pyodide {supply.PYODIDE_VERSION}, under the Mozilla Public License 2.0.
-    Its files are renamed or compressed, and otherwise unchanged. Its source is at
+    Its files are compressed, and its list of packages is emptied. Its source is at
     https://github.com/pyodide/pyodide, with the recipes for the libraries built into it.
 Python, which Pyodide contains, under the Python Software Foundation License.
 NumPy {supply.NUMPY_VERSION}, under the BSD licence and those of the code that it includes.
@@ -54,13 +51,13 @@ def publish(site: Path, cache: Path = supply.CACHE) -> None:
         if setting:
             raise ValueError(f"BOOK_LABORATORY is required, but {error}.") from error
         print(f"The laboratory's Python is left out of the site, because {error}.")
-        (folder / "licences.txt").write_text("This copy of the book has no Python to license.\n")
+        (folder / "licences.txt").write_text("This copy of the book does not include them.\n")
         manifest = None
     else:
         (folder / "book.zip.gz").write_bytes(_packed(_book_files()))
-        manifest = {name: _listing(folder / name) for name in (*_ARCHIVES, *_SCRIPTS)}
+        manifest = {path.stem: _listing(path) for path in sorted(folder.glob("*.gz"))}
     # A script, since a page that is opened from disk may not fetch.
-    (folder / "files.js").write_text(f"const LABORATORY_FILES = {json.dumps(manifest)};\n")
+    (folder / "files.js").write_text(f"const laboratory = {json.dumps({'files': manifest})};\n")
 
 
 def _listing(path: Path) -> dict[str, object]:
@@ -70,7 +67,7 @@ def _listing(path: Path) -> dict[str, object]:
 
 
 def _runtime(cache: Path) -> Path:
-    """Return a folder of Pyodide and NumPy as they are published. Packing is slow, so it is kept."""
+    """Return a folder of Pyodide and NumPy for the site. Packing is slow, so it is kept."""
     pyodide, numpy = supply.fetch(supply.PYODIDE, cache), supply.fetch(supply.NUMPY, cache)
     recipe = [HERE / "supply.py", Path(__file__), *sorted((HERE / "licences").iterdir())]
     key = hashlib.sha256(b"".join(path.read_bytes() for path in recipe)).hexdigest()[:12]
@@ -90,16 +87,16 @@ def _runtime(cache: Path) -> Path:
 def _runtime_files(pyodide: Path, numpy: Path) -> Iterator[tuple[str, bytes]]:
     with tarfile.open(pyodide) as archive:
         files = {Path(m.name).name: f.read() for m in archive if (f := archive.extractfile(m))}
-    for name, source in _SCRIPTS.items():
-        yield name, files[source]
-    yield "pyodide.asm.wasm.gz", gzip.compress(files["pyodide.asm.wasm"], mtime=0)
+    for name in ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"):
+        yield f"{name}.gz", gzip.compress(files[name], mtime=0)
     yield "python_stdlib.zip.gz", _packed(_unzipped(files["python_stdlib.zip"]))
     # Pyodide's own lock file lists hundreds of packages, none of which is here.
     lock = {"info": json.loads(files["pyodide-lock.json"])["info"], "packages": {}}
-    yield "pyodide-lock.json", json.dumps(lock).encode()
+    yield "pyodide-lock.json.gz", gzip.compress(json.dumps(lock).encode(), mtime=0)
 
     wheel = _unzipped(numpy.read_bytes())
     yield "numpy.zip.gz", _packed((n, content) for n, content in wheel if not _NEVER_RUN.search(n))
+    # NumPy's licences come with it. Pyodide's package has neither its own nor Python's.
     licences = [(path.stem, path.read_bytes()) for path in sorted((HERE / "licences").iterdir())]
     licences += [(name, content) for name, content in wheel if ".dist-info/licenses/" in name]
     texts = [f"\n\n===== {name} =====\n\n".encode() + content for name, content in licences]

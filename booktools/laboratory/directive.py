@@ -16,7 +16,8 @@ from sphinx.util.docutils import SphinxDirective
 
 import pool_pricing as pp
 
-from ..source.pages import ROOT
+from ..source.pages import ROOT, Page
+from ..source.repository import binder_link
 from .bundle import FOLDER, HERE, publish
 from .worker.comparison import JACKET, compare
 from .worker.contenders import CONTENDERS, Contender
@@ -66,23 +67,34 @@ class Laboratory(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         part = self.arguments[0]
+        data: dict[str, Any]
         if part == "market":
             data = {"fields": JACKET, "result": compare(JACKET)}
         elif part == "policy":
-            data = {"examples": examples(), "scores": book_scores()}
+            data = {"examples": examples(), "scores": book_scores(), "binder": self._binder()}
         else:
             raise self.error(f"the laboratory has a market and a policy, but no {part!r}.")
         for source in (*(ROOT / "pool_pricing").rglob("*.py"), *HERE.rglob("*.*")):
             if source.suffix != ".pyc":
                 self.env.note_dependency(str(source))
         markup = (HERE / f"{part}.html").read_text("utf-8")
-        markup = markup.replace("FOLDER", "../" * self.env.docname.count("/") + FOLDER)
-        markup = markup.replace("DATA", json.dumps(data).replace("<", r"\u003c"))
+        markup = markup.replace("@FOLDER@", f"../{FOLDER}")
+        markup = markup.replace("@DATA@", json.dumps(data).replace("<", r"\u003c"))
         stand_in = addnodes.only("", *self.parse_content_to_nodes(), expr="not html")
         return [nodes.raw("", markup, format="html"), stand_in]
 
+    def _binder(self) -> dict[str, str]:
+        """Where to run what needs more than NumPy. Binder needs a public repository."""
+        notebook = Page(PAGE).notebook
+        if address := self.config.book_repository:
+            return {"href": binder_link(address, notebook), "words": "Open this page in Binder"}
+        words = "This copy of the book has no Binder, so download this page's notebook"
+        return {"href": f"../notebooks/{notebook}", "words": words}
 
-def _add_scripts(app: Sphinx, name: str, _template: str, context: dict[str, Any], _: object) -> None:
+
+def _add_scripts(
+    app: Sphinx, name: str, _template: str, context: dict[str, Any], _: object
+) -> None:
     if name == PAGE:
         folder = context["pathto"](FOLDER, resource=True)
         style = f'<link rel="stylesheet" href="{folder}/page.css">'

@@ -1,6 +1,7 @@
 """Pyodide and NumPy for the browser: fetched by npm and pip, checked by hash, and kept."""
 
 import hashlib
+import shlex
 import shutil
 import subprocess
 import sys
@@ -40,7 +41,10 @@ PYODIDE = Pin(
     "Pyodide",
     f"pyodide-{PYODIDE_VERSION}.tgz",
     "9a52704e0ae5b07aaacb8e4fed9f1658e8024694a078695ea45ac79dee4cefcb",
-    ("npm", "pack", f"pyodide@{PYODIDE_VERSION}", "--ignore-scripts", "--fetch-retries=0"),
+    (
+        *("npm", "pack", f"pyodide@{PYODIDE_VERSION}", "--ignore-scripts"),
+        *("--fetch-retries=1", "--fetch-retry-mintimeout=1000", "--fetch-timeout=30000"),
+    ),
 )
 NUMPY = Pin(
     "NumPy",
@@ -67,7 +71,9 @@ def fetch(pin: Pin, cache: Path) -> Path:
         try:
             subprocess.run(command, cwd=folder, capture_output=True, timeout=_PATIENCE, check=True)
         except (subprocess.SubprocessError, OSError) as error:
-            raise UnavailableError(f"{pin.name} could not be downloaded") from error
+            raise UnavailableError(
+                f"{pin.name} could not be downloaded (to see why, run: {shlex.join(pin.command)})"
+            ) from error
         if not pin.matches(fresh):
             raise ValueError(
                 f"The download of {pin.file} does not have the hash that is pinned in "

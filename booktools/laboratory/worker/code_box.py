@@ -20,7 +20,7 @@ MOST_PRINTED = 20_000
 _LONGEST_ERROR = 4000
 _WORST_SHOWN = 3
 _IN_BINDER = {"scipy": "SciPy", "matplotlib": "matplotlib", "pandas": "pandas"}
-_IN_BINDER |= {name: name for name in ("ipywidgets", "IPython", "tqdm", "openpyxl")}
+_IN_BINDER |= {name: name for name in ("ipywidgets", "IPython", "tqdm", "openpyxl", "gymnasium")}
 
 
 def run(source: str, show: Callable[[str], object]) -> dict[str, Any]:
@@ -91,7 +91,7 @@ class _NoKeyboard(io.TextIOBase):
 
 @contextmanager
 def _undone_afterwards() -> Iterator[None]:
-    """Put back what the code rebinds, since the next run and the markets share this Python."""
+    """Put back what the code rebinds, since the next run shares this Python."""
     modules = [m for name, m in sys.modules.items() if name.partition(".")[0] == "pool_pricing"]
     classes = [value for value in vars(pp).values() if isinstance(value, type)]
     saved = [(owner, dict(vars(owner))) for owner in (*modules, *classes, np, np.random)]

@@ -1,6 +1,7 @@
 """What each of the book's policies does with one market, as plain data for the page to draw."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,10 +45,14 @@ _IF_OPEN = (f"pp.simulate(policy, market, runs={_RUNS_IF_OPEN}, rng=0)", "result
 def compare(fields: Mapping[str, str]) -> dict[str, Any]:
     """Return the comparison for the form's fields, or else its `error`."""
     notes: list[str] = []
-    try:
-        return _comparison(read_market(fields, notes)) | {"notes": notes}
-    except ValueError as error:
-        return {"error": str(error), "notes": notes}
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            result = _comparison(read_market(fields, notes))
+        except ValueError as error:
+            result = {"error": str(error)}
+    notes += [str(c.message) for c in cautions if issubclass(c.category, UserWarning)]
+    return result | {"notes": list(dict.fromkeys(notes))}
 
 
 def _comparison(market: pp.Market) -> dict[str, Any]:
@@ -92,6 +97,10 @@ def _play(contender: Contender, market: pp.Market) -> dict[str, Any]:
         call, revenue_in = _IF_OPEN if has_turnover(market) else _IF_CLOSED
         result = eval(call, {"pp": pp, "policy": plan, "market": market})
         revenue, error = eval(revenue_in, {"result": result}), result.standard_error
+        if has_turnover(market) and revenue == 0:
+            raise ValueError(
+                "No simulated season had a sale, so there is nothing to estimate from."
+            )
         plan = pp.simulate_log(plan, market, rng=0)
     else:
         revenue, error = pp.expected_revenue(plan, market), 0.0
@@ -123,7 +132,7 @@ def _slots(plan: pp.Schedule | pp.SalesLog) -> list[dict[str, float]]:
 def _described(market: pp.Market) -> str:
     groups, prices = len(market.valuations), market.valuations
     text = (
-        f"{market.customers:,.12g} waiting at the start, "
+        f"{market.customers:,.12g} customer{'s' * (market.customers != 1)} at the start, "
         + (f"in {groups:,} groups with valuations from {prices[0]:,.12g} down to " * (groups > 1))
         + ("with a valuation of " * (groups == 1))
         + f"{prices[-1]:,.12g}, looking at a rate of {market.rate:,.12g}."
@@ -141,12 +150,13 @@ def _method(is_open: bool, simulated: bool) -> str:
         runs = _RUNS_IF_OPEN if is_open else _RUNS_IF_CLOSED
         text += (
             f" For a policy that learns it is estimated from {runs} simulated seasons, ± one "
-            "standard error, and the picture shows the first of them."
+            "standard error, which may miss a rare bad season."
         )
     if is_open:
         text += (
             f" OPT is not known here. The search tries schedules of {SLOTS} equal slots, so "
-            "another plan may pass 100%."
+            "another plan may pass 100%. The competitive and minimax markdowns have no guarantee "
+            "in this market."
         )
     return text
 

@@ -41,12 +41,11 @@ class Contender:
         return reason
 
 
-_NO_GUARANTEE = "The guarantee holds only if nobody arrives or gives up (chapter 12)."
-_MISLED = "The estimates of the sizes hold only if nobody arrives or gives up (chapter 12)."
+_MISLED = "Their estimates of the sizes hold only if nobody arrives or gives up (chapter 12)."
 _FOR_NEWCOMERS = "Made for customers who arrive or give up (chapter 19), and here none do."
 
 
-def _learner(name: str, code: str, knows: str = "the rate and the number of customers") -> Contender:
+def _learner(name: str, code: str, knows: str = "all but the sizes") -> Contender:
     return Contender(name, code, knows, learns=True, not_if_open=_MISLED)
 
 
@@ -69,29 +68,27 @@ CONTENDERS = (
         "Competitive markdown",
         "pp.competitive_markdown(market.valuations).schedule",
         "only the valuations",
-        not_if_open=_NO_GUARANTEE,
     ),
     Contender(
         "Minimax markdown",
         "pp.minimax_markdown(market.valuations, market.rate).schedule",
-        "the rate",
-        not_if_open=_NO_GUARANTEE,
+        "the valuations and the rate",
     ),
     Contender(
-        "Valley",
+        "Valley schedule",
         "pp.valley_calendar(market.valuations, market.rate, market.departure_rate).schedule",
-        "the rates of looking and of giving up",
+        "the valuations and both rates",
         not_if_closed=_FOR_NEWCOMERS,
     ),
     _learner("Learn then earn", "pp.LearnThenEarn()"),
-    _learner("Learn then earn, sharp", 'pp.LearnThenEarn("sharp")'),
-    _learner("Learn then earn, root", 'pp.LearnThenEarn("root")'),
+    _learner("Learn then earn, sharp tuning", 'pp.LearnThenEarn("sharp")'),
+    _learner("Learn then earn, root tuning", 'pp.LearnThenEarn("root")'),
     _learner("Replanning", "pp.Replanning()"),
-    _learner("Flash sale first", "pp.ProbeRate(pp.Replanning())", "the number of customers"),
+    _learner("Flash sale first", "pp.ProbeRate(pp.Replanning())", "neither sizes nor rate"),
     Contender(
         "Tracking",
         "pp.Tracking(market.departure_rate)",
-        "both rates, and the number of customers at the start",
+        "all but the sizes and arrivals",
         learns=True,
         not_if_closed=_FOR_NEWCOMERS,
     ),

@@ -32,7 +32,9 @@ def read_market(fields: Mapping[str, str], notes: list[str]) -> pp.Market:
     lists = _of_one_length(options)
     for name in names:
         if any("," in word or _POINT_OR_THOUSANDS.fullmatch(word) for word in words[name]):
-            notes.append(f"A comma or point in {name} has more than one meaning. {_as(lists[name])}")
+            notes.append(
+                f"A comma or point in {name} has more than one meaning. {_as(lists[name])}"
+            )
     leaving = fields.get("departures", "").strip() or "0"
     return pp.Market(
         list(lists["valuations"]),
@@ -108,7 +110,7 @@ def _one_number(name: str, text: str, notes: list[str]) -> float:
         raise ValueError(f"{name} is {reprlib.repr(text.strip())}; give one number.")
     thousands, decimals = _with_thousands(words), _with_decimal_commas(words)
     # A rate of 2,500 is as likely to be two and a half. Nobody writes 1,000 for one.
-    if thousands and decimals and thousands != decimals and not decimals[0].is_integer():
+    if "," in words[0] and thousands and decimals and not decimals[0].is_integer():
         raise ValueError(_ambiguous(name, thousands, decimals))
     if not (reading := thousands or decimals):
         raise ValueError(f"{name} is {reprlib.repr(text.strip())}; give one number, such as 2.5.")
@@ -124,7 +126,9 @@ def _plain(words: list[str]) -> _Numbers | None:
 def _with_thousands(words: list[str]) -> _Numbers | None:
     # 100,80,100 would pass for Indian grouping, so that counts only beside other numbers.
     grouped = [_THOUSANDS, _LAKHS] if len(words) > 1 else [_THOUSANDS]
-    return _plain([w.replace(",", "") if any(g.fullmatch(w) for g in grouped) else w for w in words])
+    return _plain(
+        [w.replace(",", "") if any(g.fullmatch(w) for g in grouped) else w for w in words]
+    )
 
 
 def _with_decimal_commas(words: list[str]) -> _Numbers | None:
