@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export COURSE_SEED BOOK_REPOSITORY SUBMISSIONS ENTRIES ASSIGNMENTS CLASS COLUMN LAYOUT OUTPUT
+export CHAPTERS VERSIONS QUESTIONS
 
 # $(call option,--flag,VARIABLE) passes a variable on if make's command line set it. Such plain
 # names may mean something else in the environment.
@@ -8,7 +9,7 @@ given = $(and $(filter command,$(origin $1)),$(value $1))
 option = $(if $(call given,$2),$1="$$$2")
 COURSE = $(if $(value ASSIGNMENTS),--assignments="$$ASSIGNMENTS") $(call option,--output,OUTPUT)
 
-.PHONY: book page test lint check lab pdf assignments grades marking tournament bench clean
+.PHONY: book page test lint check lab pdf assignments grades marking tournament quiz bench clean
 
 book: .venv/.book
 	$(BIN)/jupyter-book build . --warningiserror --keep-going --quiet
@@ -53,6 +54,11 @@ marking: .venv/.book
 tournament: .venv/.book
 	@test -n "$$ENTRIES" || { echo "Name a folder: make tournament ENTRIES=folder"; exit 2; }
 	$(BIN)/python -m course.tournament "$$ENTRIES"
+
+quiz: .venv/.book
+	@test -n "$$CHAPTERS" || { echo "Name the chapters: make quiz CHAPTERS=1-4 VERSIONS=30"; exit 2; }
+	$(BIN)/python -m course.quiz --chapters="$$CHAPTERS" $(strip $(call option,--versions,VERSIONS) \
+		$(call option,--questions,QUESTIONS) $(call option,--output,OUTPUT))
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ROWS)

@@ -48,7 +48,7 @@ sphinx:
     html_static_path: [booktools/sphinx/static]
     html_css_files: [book.css, previews.css]
     html_js_files: [catalogue.js, folds.js, scrolling.js, equations.js, previews.js, search.js,
-                    veils.js, paper.js]
+                    veils.js, paper.js, questions.js]
     html_copy_source: false
     html_context: {default_mode: auto}
     html_theme_options:

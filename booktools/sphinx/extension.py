@@ -19,6 +19,7 @@ from . import (
     mentions,
     predictions,
     printing,
+    questions,
     site,
     taught,
 )
@@ -36,6 +37,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         indexing,
         taught,
         predictions,
+        questions,
         site,
         links,
         footer,
