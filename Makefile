@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export COURSE_SEED BOOK_REPOSITORY SUBMISSIONS ENTRIES ASSIGNMENTS CLASS COLUMN LAYOUT OUTPUT
-export CHAPTERS VERSIONS QUESTIONS
+export CHAPTERS VERSIONS QUESTIONS PORT
 
 # $(call option,--flag,VARIABLE) passes a variable on if make's command line set it. Such plain
 # names may mean something else in the environment.
@@ -9,11 +9,14 @@ given = $(and $(filter command,$(origin $1)),$(value $1))
 option = $(if $(call given,$2),$1="$$$2")
 COURSE = $(if $(value ASSIGNMENTS),--assignments="$$ASSIGNMENTS") $(call option,--output,OUTPUT)
 
-.PHONY: book page test lint check lab pdf assignments grades marking tournament quiz bench clean
+.PHONY: book serve page test lint check lab pdf assignments grades marking tournament quiz bench clean
 
 book: .venv/.book
 	$(BIN)/jupyter-book build . --warningiserror --keep-going --quiet
-	@echo "The book is in _build/html: open _build/html/index.html"
+	@echo "The book is in _build/html: open _build/html/index.html, or run: make serve"
+
+serve: .venv/.book
+	$(BIN)/python -m booktools.serve $(call option,--port,PORT)
 
 page: .venv/.book
 	$(BIN)/python -m booktools.preview $(PAGE)

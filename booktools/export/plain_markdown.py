@@ -87,6 +87,8 @@ def plain_markdown(
             return f"**Optional: {title}**\n" if kind == "fold-start" else f"\n*{FOLD_END}*\n"
         if kind in ("solution-start", "solution-end"):
             return SOLUTION_HEADING if kind == "solution-start" else ""
+        if kind == "laboratory":
+            return f"*{body}*"
         if kind != "admonition":
             raise PageError(f"a notebook cannot show {{{kind}}}; see CONTRIBUTING.md for markup.")
         if "proof" in classes:

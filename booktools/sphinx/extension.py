@@ -6,6 +6,7 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 
+from ..laboratory import directive as laboratory
 from ..source import running
 from ..source.pages import Page, pages
 from . import (
@@ -45,6 +46,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         decks,
         lookup,
         printing,
+        laboratory,
     ):
         part.connect(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
