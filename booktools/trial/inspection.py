@@ -80,7 +80,7 @@ def picture(shown: Any) -> Image.Image:
         shown.savefig(buffer := io.BytesIO(), format="raw")
         size = shown.canvas.get_width_height(physical=True)
         return Image.frombytes("RGBA", size, buffer.getvalue()).convert("RGB")
-    still = base64.b64decode(shown._repr_mimebundle_()["image/png"])
+    still = base64.b64decode(shown._repr_png_())
     return Image.open(io.BytesIO(still)).convert("RGB")
 
 
