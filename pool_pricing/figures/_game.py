@@ -128,16 +128,17 @@ def _still(pool: dict[str, Any]) -> bytes:
     figure = Figure(figsize=(6.4, 3), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=[3, 2])
     bars = left.bar(np.arange(len(units)) + 1, units, color=colors[levels])
-    labels = [amount(price) for price in prices[levels]]
+    cuts = np.diff(levels, prepend=-1) > 0
+    labels = [amount(price) * bool(cut) for price, cut in zip(prices[levels], cuts, strict=True)]
     upright = max(map(len, labels)) > 3
     left.bar_label(bars, labels, fontsize=8, rotation=90 * upright, padding=2 * upright)
     left.set(xlabel="week", ylabel="units sold", title="Your sales and prices")
     revenues = [prices[levels] @ units, pool["singleRevenue"], pool["bestRevenue"]]
-    right.barh(["you", "one price", "markdown"], revenues, color="#8e8e8e")
+    totals = right.barh(["you", "one price", "markdown"], revenues, color="#d0d0d0")
+    right.bar_label(totals, [amount(x) for x in revenues], label_type="center", fontsize=9)
     left.locator_params(axis="x", integer=True)
     left.margins(y=0.35 if upright else 0.1)
-    right.locator_params(axis="x", nbins=2)
-    right.set(xlabel="revenue", title="The result", ylim=(2.6, -0.6))
+    right.set(xlabel="revenue", title="The result", xticks=[], ylim=(2.6, -0.6))
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png")
     return buffer.getvalue()

@@ -117,5 +117,10 @@ def _text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return str(value)
     number = float(value)
-    text = f"{number:,.0f}" if 1000 <= abs(number) < 1e15 else f"{number:.3g}"
+    if 1000 <= abs(number) < 1e15:
+        text = f"{number:,.0f}"
+    else:
+        # A price such as 19.99 must not read as 20.
+        in_cents = 10 <= abs(number) < 1000 and round(number, 2) == number
+        text = f"{number:.{5 if in_cents else 3}g}"
     return text.replace("-", "−")

@@ -55,3 +55,8 @@ def test_amounts_keep_prices_apart_in_any_currency():
     prices = [2.4e6, 1999, 999.999, 149.99, 1, 0.99, 0.049, 0]
     shown = ["2,400,000", "1,999", "1,000", "149.99", "1", "0.99", "0.049", "0"]
     assert [amount(price) for price in prices] == shown
+
+
+def test_a_slider_shows_a_price_to_the_cent():
+    slider = Slider("Price", [149.99, 19.99, 19.5, 4.99, 100 / 9, 2499.99])
+    assert slider._texts == ["149.99", "19.99", "19.5", "4.99", "11.1", "2,500"]
