@@ -93,12 +93,12 @@ def test_the_formula_for_few_cuts_matches_a_search_over_prices_and_dates(chapter
         return -chapter.revenue(durations / durations.sum(), market)
 
     found = -minimize(loss, np.linspace(-1, 2, 2 * cuts + 2), tol=1e-7).fun
-    share = 1 - chapter.straight_loss(rate, cuts)
-    assert found == pytest.approx(share * rate / (4 + 2 * rate), rel=1e-6)
+    worth = 2 * (cuts + 1) * np.tanh(rate / (2 * (cuts + 1)))
+    assert found == pytest.approx(worth / (4 + 2 * worth), rel=1e-6)
 
 
 @pytest.mark.parametrize("cuts", [0, 1, 2, 5])
-def test_the_best_calendar_with_few_cuts_matches_a_grid(chapter, cuts):
+def test_the_best_schedule_with_few_cuts_matches_a_grid(chapter, cuts):
     plan = chapter.best_with_cuts(JACKET, cuts)
     grid = [np.diff([0, *t, 16]) / 16 for t in combinations_with_replacement(range(17), 3)]
     searched = max(chapter.revenue(d, JACKET) for d in grid if np.count_nonzero(d) <= cuts + 1)
@@ -108,7 +108,7 @@ def test_the_best_calendar_with_few_cuts_matches_a_grid(chapter, cuts):
 
 
 @pytest.mark.parametrize("cost", [0, 30, 40, 50, 99])
-def test_no_calendar_in_any_order_earns_a_larger_margin(chapter, cost):
+def test_no_schedule_in_any_order_earns_a_larger_margin(chapter, cost):
     def margin(schedule):
         return pp.expected_sales(schedule, JACKET).sum(axis=0) @ (schedule.prices - cost)
 
