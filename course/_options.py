@@ -9,6 +9,13 @@ def path(text: str) -> Path:
     return Path(text).expanduser()
 
 
+def require_unix() -> None:
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        raise SystemExit("error: grading needs Linux or macOS. On Windows, use WSL.") from None
+
+
 def add_course_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",

@@ -11,7 +11,7 @@ from ._intake.merging import is_misplaced, is_outdated, merge
 from ._notebooks.assignments import Assignment
 from ._people.class_list import ClassList
 from ._people.names import Names
-from ._records.answers import Answers
+from ._records.answers import REST, Answers
 from ._records.folder import LATER, Folder, Reasons, Shown
 from ._records.gradebook import Row, locked, read_gradebook, worth_of, write_gradebook
 from ._returns.marking_notebook import write_marking_notebook
@@ -153,6 +153,7 @@ class Run:
         if entry.work and outcome:
             shown = answers.of_work(entry.work)
             faults = _fill_in(new, entry.work.assignment, shown, outcome)
+            shown[REST] = [part for cell in entry.work.rest for part in answers.of_cell(cell)]
             if old and old.version == new.version and LATER in before:
                 shown[LATER] = before[LATER]
             stale = rows.get((new.student_id, UNKNOWN))

@@ -31,6 +31,8 @@ class Cell:
     attachments: dict[str, Bundle] = field(default_factory=dict)
     outputs: tuple[Bundle, ...] = ()
     is_given: bool = False
+    given_lines: tuple[int, ...] = ()
+    """In a cell that she changed, the lines that are still ours, counted from 0."""
 
 
 class UnreadableError(ValueError):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .assignments import ANSWER_STUB, Assignment
 from .cells import Cell, UnreadableError, read_cells
-from .python import code_in, defined_names, used_names
+from .python import code_in, defined_names, statements, used_names
 
 _WORD = r"(?:(?:my |the )?(?:answer|solution)s?(?: to| for)? )?(?:question|problem|exercise|task|q)"
 # Such as "## Q4", "**Question 4.**", "Answer to question 4:" and "### 4.".
@@ -22,6 +22,9 @@ _HER_HEADING = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _OUR_HEADING = re.compile(r"\s*#+ *Question (\d+)\b")
+# Above the first question, text as short as this is taken for her name.
+_WORDS_OF_A_NAME = 8
+_PROSE = re.compile(r"[#\"'].*?(?:[^\W\d]+\W+){2}[^\W\d]|\"\"\"|'''")
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,16 @@ class Work:
     written: dict[str, list[Cell]]
     """What she added under each written question."""
     nearby: dict[str, list[Cell]]
-    """Cells that may be an answer in the wrong place, for each question with none of its own."""
+    """Her cells elsewhere that may be each written question's answer, or a part of it."""
     results: dict[str, list[Cell]]
     """Our cells under each written question, with what they printed for her."""
+    rest: list[Cell]
+    """Every cell that she wrote or changed and that is under no written question."""
 
     @property
     def length(self) -> int:
         cells = {cell.number: cell for part in (self.code, *self.written.values()) for cell in part}
-        return sum(len(cell.source) for cell in cells.values() if not cell.is_given)
+        return sum(len(_own_text(cell)) for cell in cells.values() if not cell.is_given)
 
 
 class _Place(NamedTuple):
@@ -66,7 +71,9 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
     cells = [replace(c, is_given=_squeeze(c.source) in given and not c.attachments) for c in cells]
     places = _places(cells, assignment)
     sections = _sections(cells, places, assignment)
-    own = {c.number: part for c in cells if (part := _own_part(c, assignment)) is not None}
+    changed = [_with_given_lines(c, places.get(c.number), assignment) for c in cells]
+    changed = [cell for cell in changed if not cell.is_given]
+    own = {cell.number: cell for cell in changed if _own_text(cell) or cell.attachments}
 
     written, nearby, results, ends = {}, {}, {}, {}
     for number, question in enumerate(assignment.questions, start=1):
@@ -75,13 +82,15 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
         if question.is_written:
             written[key] = [own[cell.number] for cell in under if cell.number in own]
             results[key] = [cell for cell in under if cell.number not in own and cell.outputs]
-            nearby[key] = [] if written[key] else _strays(number, own, places, sections, assignment)
+            nearby[key] = _strays(number, own, places, sections, assignment)
+    answers = {cell.number for cells in written.values() for cell in cells}
+    rest = [cell for cell in changed if cell.number not in answers]
     checks = {
         f"q{place.question}": cell
         for cell in cells
         if (place := places.get(cell.number)) and place.role == "checks" and cell.kind == "code"
     }
-    return Work(assignment, _code(cells, assignment), checks, ends, written, nearby, results)
+    return Work(assignment, _code(cells, assignment), checks, ends, written, nearby, results, rest)
 
 
 def _places(cells: list[Cell], assignment: Assignment) -> dict[int, _Place]:
@@ -153,44 +162,59 @@ def _strays(
     sections: dict[int, set[int]],
     assignment: Assignment,
 ) -> list[Cell]:
-    """Return her cells under the neighbouring questions that are not those questions' answers."""
+    """Return her cells elsewhere that name a question, or all that could answer a blank one."""
     written = {n for n, question in enumerate(assignment.questions, start=1) if question.is_written}
-    strays: dict[int, Cell] = {}
-    for neighbour in (number - 1, number + 1):
-        cells = [cell for cell in own.values() if neighbour in sections[cell.number]]
-        if neighbour in written:
-            answers = [c for c in cells if places.get(c.number) == (neighbour, "answer")]
-            cells = [cell for cell in cells if cell not in (answers or cells)[:1]]
-        else:
-            # Code counts only where it stands just above the question.
-            ours = [at for at, place in places.items() if place.question == neighbour]
-            start = max(ours, default=0) if neighbour < number else max(sections)
-            cells = [
-                cell
-                for cell in cells
-                if places.get(cell.number) != (neighbour, "answer")
-                if not sections[cell.number] & written
-                if cell.kind != "code" or cell.number > start
-            ]
-        strays |= {cell.number: cell for cell in cells}
-    mention = re.compile(rf"\b(question|q)\.? *{number}\b", re.IGNORECASE)
-    texts = [c for c in own.values() if c.kind != "code" and not sections[c.number] & written]
-    strays |= {cell.number: cell for cell in texts if mention.search(cell.source)}
-    return [strays[at] for at in sorted(strays)]
+    elsewhere = [cell for cell in own.values() if number not in sections[cell.number]]
+    # Such as "Q5", "for question 5", and "5)" or "(5)" at the start of a line.
+    mention = re.compile(
+        rf"(?<![a-z])(?<!as in )(?:{_WORD}|answer|part|no)[. _]*{number}(?!\d)"
+        rf"|^[\s#*_(\[]*{number} *[.):\]–—-](?!\d)",
+        re.IGNORECASE | re.MULTILINE,
+    )
+    named = [cell for cell in elsewhere if mention.search(_own_text(cell))]
+    if len(elsewhere) < len(own):
+        return [c for c in named if c.kind != "code" and not sections[c.number] & written]
+
+    # One cell under each other question is that question's answer.
+    taken = {}
+    for other in written:
+        under = [cell for cell in elsewhere if other in sections[cell.number]]
+        in_place = [cell for cell in under if places.get(cell.number) == (other, "answer")]
+        taken |= {cell.number: cell for cell in (in_place or under)[:1]}
+    above = max((at for at, place in places.items() if place.question < number), default=0)
+
+    def could_answer(cell: Cell) -> bool:
+        text, place = _own_text(cell), places.get(cell.number)
+        if cell.number in taken:
+            # She may have put all her answers in one cell.
+            return len(taken) == len(sections[cell.number] & written) == 1 and "\n\n" in text
+        if cell.kind == "code":
+            is_just_above = cell.number > above and number - 1 in sections[cell.number]
+            return not place and (
+                is_just_above or bool(_PROSE.search(text)) or not statements(text)
+            )
+        is_short = len(text.split()) <= _WORDS_OF_A_NAME and len(text) < 80 and "![" not in text
+        return sections[cell.number] != {0} or number == 1 or not is_short or bool(cell.attachments)
+
+    return [cell for cell in elsewhere if cell in named or could_answer(cell)]
 
 
-def _own_part(cell: Cell, assignment: Assignment) -> Cell | None:
-    """Drop the stub and, from an answer typed into one of our cells of text, our lines."""
+def _with_given_lines(cell: Cell, place: _Place | None, assignment: Assignment) -> Cell:
+    """Note the stub and, where she typed into one of our cells of text, our lines."""
     if cell.is_given:
-        return None
-    lines = cell.source.replace(ANSWER_STUB, "").strip().split("\n")
-    if cell.kind != "code":
+        return cell
+    lines, given = [line.strip() for line in cell.source.split("\n")], {ANSWER_STUB}
+    if cell.kind != "code" and not (place and place.role == "answer"):
         for ours in assignment.student_copy.cells:
-            given = {line.strip() for line in ours.source.split("\n")} - {""}
-            if ours.cell_type == "markdown" and any(line.strip() in given for line in lines):
-                lines = [line for line in lines if line.strip() not in given or len(line) < 8]
-    text = "\n".join(lines).strip()
-    return replace(cell, source=text) if text or cell.attachments else None
+            # Without our cell's first line, a line of ours is one that she quotes.
+            if ours.cell_type == "markdown" and ours.source.partition("\n")[0].strip() in lines:
+                given.update(line.strip() for line in ours.source.split("\n"))
+    return replace(cell, given_lines=tuple(n for n, x in enumerate(lines) if x and x in given))
+
+
+def _own_text(cell: Cell) -> str:
+    lines = enumerate(cell.source.split("\n"))
+    return "\n".join(line for n, line in lines if n not in cell.given_lines).strip()
 
 
 def _code(cells: list[Cell], assignment: Assignment) -> tuple[Cell, ...]:

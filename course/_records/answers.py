@@ -8,7 +8,7 @@ import binascii
 import contextlib
 import html
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
@@ -25,6 +25,9 @@ PICTURES = {
     ".bmp": "image/bmp",
     ".svg": "image/svg+xml",
 }
+REST = "rest"
+"""In place of a question's key: what she handed in that answers no written question."""
+
 _MOST_PRINTED = 20_000
 _IMAGE = re.compile(
     r"!\[[^\]\n]*\]\(\s*(?:<([^>\n]*)>|((?:[^()\"\n]|\([^()\n]*\))*?))(?:\s+\"[^\"\n]*\")?\s*\)"
@@ -42,11 +45,13 @@ class Part:
 
     `kind` is "markdown", "code", "output", "remark" (the grader's words) or "file" (one that cannot
     be shown). `files` maps the names by which the text calls its pictures to their stored names.
+    `given_lines` are the book's own lines in a cell that she changed.
     """
 
     kind: str
     text: str
     files: dict[str, str] = field(default_factory=dict)
+    given_lines: list[str] = field(default_factory=list)
 
 
 class Answers:
@@ -58,13 +63,14 @@ class Answers:
         self._linked: set[str] = set()
 
     def of_work(self, work: Work) -> dict[str, list[Part]]:
-        """Return each written question's answer: no parts if she added nothing near it."""
+        """Return each written question's answer: no parts if nothing of hers could be one."""
         shown = {}
         for key, cells in work.written.items():
             cells = sorted([*cells, *work.results[key]], key=lambda c: c.number) if cells else []
             shown[key] = [part for cell in cells for part in self.of_cell(cell)]
             if work.nearby[key]:
-                shown[key].append(Part("remark", "Nothing is under the question. Near it:"))
+                start = "" if cells else "Nothing is under the question. "
+                shown[key].append(Part("remark", f"{start}Elsewhere in her notebook:"))
                 shown[key] += [part for cell in work.nearby[key] for part in self.of_cell(cell)]
         for file in self._beside:
             if file.path not in self._linked:
@@ -78,7 +84,9 @@ class Answers:
 
     def of_cell(self, cell: Cell) -> list[Part]:
         if cell.kind == "markdown" or cell.attachments:
-            return [self._markdown(cell.source, cell.attachments)]
+            lines = cell.source.split("\n")
+            given = [lines[n].strip() for n in cell.given_lines]
+            return [replace(self._markdown(cell.source, cell.attachments), given_lines=given)]
         parts = [] if cell.is_given else [Part("code", cell.source)]
         return parts + [part for output in cell.outputs for part in self._output(output)]
 

@@ -54,8 +54,8 @@ def _in_folder(root: Path) -> Iterator[File]:
     refused: list[Path] = []
     for folder, folders, names in os.walk(root, onerror=unreadable, followlinks=True):
         here = Path(folder).relative_to(root).parts
-        folders[:] = sorted(name for name in folders if not _is_clutter(name))
-        names = sorted(name for name in names if not _is_clutter(name))
+        folders[:] = sorted(name for name in folders if not is_clutter(name))
+        names = sorted(name for name in names if not is_clutter(name))
         if here and not folders and not names:
             yield File(_tidy((*here, "")), problem="is an empty folder")
         for name in names:
@@ -98,7 +98,7 @@ def _members(archive: zipfile.ZipFile) -> list[tuple[zipfile.ZipInfo, Parts]]:
             with contextlib.suppress(UnicodeError):
                 name = name.encode("cp437").decode()
         parts = tuple(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
-        if parts and not member.is_dir() and not any(map(_is_clutter, parts)):
+        if parts and not member.is_dir() and not any(map(is_clutter, parts)):
             members.append((member, _tidy(parts)))
     return sorted(members, key=lambda member: member[1])
 
@@ -134,5 +134,5 @@ def _tidy(parts: Parts) -> Parts:
     )
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
     return name.startswith((".", "~$")) or name in _CLUTTER

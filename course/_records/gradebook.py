@@ -13,7 +13,6 @@ is read against its own record, whatever has since become of the assignment.
 
 import contextlib
 import csv
-import fcntl
 import hashlib
 import io
 import os
@@ -119,6 +118,8 @@ def worth_of(assignment: Assignment | None) -> dict[str, int]:
 @contextlib.contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Keep the grader and the marking page from changing the gradebook at the same moment."""
+    import fcntl  # Windows has none, and the commands must get far enough to say so.
+
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.with_name(f".{path.name}.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

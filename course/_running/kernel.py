@@ -12,6 +12,7 @@ import queue
 import re
 import subprocess
 import tempfile
+import threading
 import time
 import timeit
 from dataclasses import dataclass
@@ -36,6 +37,9 @@ _LONGEST_TEMPORARY_FOLDER = 50
 _INHERITED = ("PATH", "PYTHONPATH", "PYTHONHOME", "LANG", "LC_ALL", "LD_LIBRARY_PATH")
 _INSIDE = Path(__file__).with_name("inside.py").read_text("utf-8") + "prepare(shell)"
 _BOOTSTRAP = f"exec({_INSIDE!r}, {{'shell': get_ipython()}})\n"
+
+stopping = threading.Event()
+"""While this is set, every kernel ends at once. Ctrl+C itself reaches only the main thread."""
 
 
 @dataclass(frozen=True)
@@ -125,6 +129,9 @@ class Kernel:
             code, store_history=False, allow_stdin=False, stop_on_error=False
         )
         while True:
+            if stopping.is_set():
+                self.close()
+                raise KeyboardInterrupt
             reply, usage = self._reply(request), self._usage()
             if reply is None and not self._manager.is_alive():
                 return self._stop("crashed Python" if interrupted == math.inf else too_slow)

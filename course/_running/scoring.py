@@ -16,7 +16,7 @@ import pool_pricing
 from .._notebooks.work import Work
 from .._records.gradebook import fingerprint
 from .autograde import Outcome, says_passed
-from .kernel import Limits
+from .kernel import Limits, stopping
 
 Grader = Callable[[Work, str, Limits], Outcome]
 
@@ -50,7 +50,9 @@ def score_all(
                 bar.update()
         return [future.result() for future in futures]
     finally:
+        stopping.set()
         pool.shutdown(cancel_futures=True)
+        stopping.clear()
 
 
 def _inputs(work: Work) -> object:

@@ -6,7 +6,7 @@ import threading
 import webbrowser
 
 from .._notebooks.assignments import load_assignments, with_her_own
-from .._options import add_course_options
+from .._options import add_course_options, require_unix
 from .._records.folder import Folder
 from ._desk import Desk
 from ._server import Server
@@ -27,6 +27,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
     parser.add_argument("--hide-names", action="store_true", help="start with the names hidden")
     options = parser.parse_args(arguments)
+    require_unix()
     folder = Folder(options.output)
     try:
         hers = folder.own_assignments(options.assignments)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._notebooks.assignments import Assignment, Question
-from .._records.answers import Part
+from .._records.answers import REST, Part
 from .._records.folder import Folder
 from .._records.gradebook import (
     Row,
@@ -60,7 +60,8 @@ class Desk:
                 "assignment": name,
                 "key": question.key,
                 "title": question.title,
-                "awaiting": sum(row.points[question.key] is None for row in theirs),
+                "awaiting": sum(row.points.get(question.key) is None for row in theirs),
+                "reviews": sum(bool(row.review) for row in theirs),
             }
             for name, assignment in sorted(self._assignments.items())
             for question in assignment.questions
@@ -80,6 +81,7 @@ class Desk:
                 "lateness": "" if hide_names else row.lateness,
                 "most": row.worth[key],
                 "html": to_html(parts_for(row, self.folder.answers(row), key)),
+                "more": to_html(self.folder.answers(row).get(REST, [])),
                 **_fields(row, key),
             }
             for number, row in enumerate(rows, start=1)

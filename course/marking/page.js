@@ -82,6 +82,12 @@ class Card {
     this.find(".lateness").textContent = answer.lateness;
     this.find(".most").textContent = `of ${answer.most}`;
     this.find(".text").innerHTML = answer.html || '<p class="remark">Not answered.</p>';
+    const more = this.find(".more");
+    more.hidden = !answer.more;
+    more.ontoggle = () => {
+      more.lastElementChild.innerHTML = more.open ? answer.more : "";
+      typeset(more);
+    };
     this.find(".review span").textContent = answer.review;
     this.find(".review button").onclick = () => (this.save("review", ""), this.focus());
     for (const box of [this.mark, this.comment]) {
@@ -171,11 +177,17 @@ function showProgress() {
   byId("progress").textContent = `${marked} of ${cards.length} marked`;
   complain(failed.length ? `Not saved: ${failed.join("; ")}. The reason is beside the answer.` : "");
   const { question } = cards[0] ?? {};
-  if (question) label(Object.assign(question, { awaiting: cards.length - marked }));
+  if (!question) return;
+  const reviews = cards.filter((card) => card.answer.review).length;
+  // A review belongs to a student's whole assignment.
+  for (const other of questions) if (other.assignment === question.assignment) other.reviews = reviews;
+  question.awaiting = cards.length - marked;
+  questions.forEach(label);
 }
 
 function label(question) {
-  const left = question.awaiting ? `${question.awaiting} to mark` : "done";
+  const { awaiting, reviews } = question;
+  const left = [awaiting && `${awaiting} to mark`, reviews && `${reviews} to review`].filter(Boolean).join(", ") || "done";
   question.option.textContent = `${question.assignment}, ${question.key}: ${question.title} (${left})`;
 }
 
@@ -238,6 +250,7 @@ document.addEventListener("keydown", (event) => {
   const keys = {
     n: () => [...cards.slice(from), ...cards].find((other) => other.needsLook)?.focus(),
     h: () => hide.click(),
+    r: () => card?.find(".more").toggleAttribute("open"),
     "[": () => turn(-1),
     "]": () => turn(1),
     ...(card && { enter: () => goOn(card, 1), arrowdown: () => goOn(card, 1), arrowup: () => goOn(card, -1) }),
@@ -268,7 +281,7 @@ try {
     label(question);
   }
   const asked = questions.findIndex((q) => decodeURI(location.hash) === `#${q.assignment}/${q.key}`);
-  const index = asked >= 0 ? asked : questions.findIndex((question) => question.awaiting);
+  const index = asked >= 0 ? asked : questions.findIndex((question) => question.awaiting || question.reviews);
   if (questions.length) await open(Math.max(index, 0));
   else complain("The gradebook has no written answers yet.");
 } catch (error) {

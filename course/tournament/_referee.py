@@ -13,9 +13,8 @@ from pool_pricing._learning.practice import PUBLIC_SEED, Trial, draw_trials
 from pool_pricing._model.checks import Floats
 from pool_pricing._model.season import Policy
 
+from .._records.files import is_clutter
 from ._process import Limits, PolicyError, StoppedError, start_entry
-
-_CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,7 @@ def find_entries(folder: Path) -> list[tuple[str, Path]]:
     entries = []
     for path in sorted(folder.rglob("*")):
         relative = path.relative_to(folder)
-        is_clutter = any(part.startswith(".") or part in _CLUTTER for part in relative.parts)
-        if not is_clutter and not path.is_dir():
+        if not any(map(is_clutter, relative.parts)) and not path.is_dir():
             entries.append((_printable(relative.as_posix().removesuffix(".py")), path))
     if not any(_is_python(path) for _, path in entries):
         raise ValueError(f"{folder} holds no .py file; put each entry in it as one Python file.")

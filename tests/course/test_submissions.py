@@ -132,10 +132,11 @@ def test_written_answers_are_found_wherever_she_put_them(editor):
     nb.insert(notebook, "q6", "A remark on my code.", "markdown")
     notebook["cells"].remove(nb.cell(notebook, "q8"))
     notebook["cells"][-1]["source"] += "\n\nTyped under the question."
+    whole = notebook["cells"][-1]["source"]
     assert answers(editor(notebook)) == {
         "q4": ["Four.", "And more."],
         "q5": [],
-        "q8": ["Typed under the question."],
+        "q8": [whole],
     }
 
 
