@@ -78,6 +78,60 @@ MISTAKES = {
         ],
         "q4": [("log_likelihood += sold * np.log(mean) - mean", "pass")],
     },
+    "a7-stock-and-sales": {
+        "q1": [("chances @ np.minimum(wanted, stock)", "min(chances @ wanted, stock)")],
+        "q2": [("customers - sold", "customers - wanted"), ("first - sold + second", "second")],
+        "q4": [
+            ('.add(line["Order"])', ".add(len(orders[day]))"),
+            ("0 <= day < days", "day < days"),
+            ("%d/%m/%Y", "%m/%d/%Y"),
+        ],
+        "q5": [
+            (", stocked[kept])", ")"),
+            ("stocked > 0", "stocked == 1"),
+            (
+                "prices[kept], units[kept], stocked[kept])",
+                "prices, units).mark_unobserved(stocked < 1)",
+            ),
+        ],
+        "q6": [
+            ("days = round", "fee, days = 0, round"),
+            ("market.valuations + fee)", "market.valuations + fee, stock=None)"),
+            ("[pp.Schedule([price], [days]) for price in market.valuations]", "[]"),
+        ],
+    },
+    "a8-price-of-asking": {
+        "q1": [("(2 * rate), 0, 1)", "(2 * rate), -9, 9)"), ("p * (high - low))", "p * high)")],
+        "q2": [("cost * asked + ", ""), ("np.arange(asked + 1)", "np.arange(1, asked)")],
+        "q4": [
+            ("(one * share + two * other) / (one + two)", "share if one > two else other"),
+            ("(one * share + two * other) / (one + two)", "found / asked"),
+            ("[share, other]) / 2", "[share, other])"),
+        ],
+        "q6": [
+            ("(1 - assumed)", "(1 - lying)"),
+            ("share * (1 - lying)", "share"),
+            ("loss(share,", "loss(share * (1 - lying),"),
+        ],
+    },
+    "a9-coffee": {
+        "q1": [("buying / out * ", ""), ("level + arrivals * time, 0", "level, 0")],
+        "q2": [
+            ("rate, refill, time", "rate, 0, time"),
+            ("price <= valuation", "price < valuation"),
+            ("refill * size", "refill * (size - level)"),
+        ],
+        "q4": [
+            (" / (1 - reaches_the_next)", ""),
+            ("rate / out * -np.expm1(-out * sale)", "-np.expm1(-rate * sale)"),
+            ("leaving * period", "leaving * (period - sale)"),
+        ],
+        "q6": [
+            ("out - rate", "out"),
+            ("settled * out", "settled * rate"),
+            ("(rate * time)", "time"),
+        ],
+    },
 }
 
 OTHER_METHODS = {
@@ -323,5 +377,101 @@ def policy(season):
         price = VALUATIONS[np.searchsorted(pool.cumsum(), 0.3 * pool.sum())]
     rest = pp.Market(VALUATIONS, pool, season.rate, season.time_left)
     season.follow(best_short_schedule(rest, 2))
+""",
+    "a7-stock-and-sales": """
+import io
+import pandas as pd
+from scipy import stats
+
+def lamps_sold(customers, rate, days, stock):
+    return stats.binom.sf(np.arange(stock), customers, 1 - np.exp(-rate * days)).sum()
+
+def two_deliveries(customers, rate, days, first, second, delay):
+    wanted = stats.binom(customers, 1 - np.exp(-rate * delay))
+    chances = [*wanted.pmf(range(first)), wanted.sf(first - 1)]
+    return sum(
+        chance * (s + lamps_sold(customers - s, rate, days - delay, first + second - s))
+        for s, chance in enumerate(chances[: customers + 1])
+    )
+
+def daily_orders(text, first_day, days):
+    lines = pd.read_csv(io.StringIO(text)).drop_duplicates()
+    lines = lines.query("Type == 'Order' and SKU == 'LAMP'")
+    counts = pd.to_datetime(lines.Date, dayfirst=True).value_counts()
+    return counts.reindex(pd.date_range(first_day, periods=days), fill_value=0).to_numpy()
+
+def fit_shop(prices, units, stocked):
+    return pp.fit_pool(pp.SalesLog(prices, units, np.maximum(stocked, 1e-9)))
+
+def clearance(market, fee):
+    days, shifted = int(market.horizon), market.replace(valuations=market.valuations + fee)
+    pairs = [(a, b) for a in market.valuations for b in market.valuations if a >= b]
+    plans = [np.array([a] * cut + [b] * (days - cut)) for a, b in pairs for cut in range(1, days)]
+    ones = np.ones(days)
+    best = max(plans, key=lambda plan: pp.expected_revenue(pp.Schedule(plan + fee, ones), shifted))
+    return pp.Schedule(best, ones)
+""",
+    "a8-price-of-asking": """
+import math
+from scipy import optimize, stats
+
+def earns(p, t, prices, rate):
+    early, late = 1 - math.exp(-rate * t), 1 - math.exp(-rate * (1 - t))
+    return p * early * prices[0] + (1 - p * early) * late * prices[1]
+
+def date_for(p, prices, rate):
+    if p in (0, 1):
+        return p
+    ratio = p * (prices[0] - prices[1]) / ((1 - p) * prices[1])
+    return min(1, max(0, 0.5 + math.log(ratio) / (2 * rate)))
+
+def loss(share, guess, prices, rate):
+    best, ours = (earns(share, date_for(p, prices, rate), prices, rate) for p in (share, guess))
+    return best - ours
+
+def survey_regret(share, asked, cost, customers, prices, rate):
+    return regret_with_lies(share, asked, cost, customers, prices, rate, 0, 0)
+
+def least_loss(share, other, asked, prices, rate):
+    total = sum(earns(p, date_for(p, prices, rate), prices, rate) for p in (share, other))
+    for count in range(asked + 1):
+        weights = {p: stats.binom.pmf(count, asked, p) for p in (share, other)}
+        def cost(t):
+            return -sum(w * earns(p, t, prices, rate) for p, w in weights.items())
+        inside = optimize.minimize_scalar(cost, bounds=(0, 1), method="bounded").fun
+        total += min(inside, cost(0), cost(1))
+    return total / 2
+
+def regret_with_lies(share, asked, cost, customers, prices, rate, lying, assumed):
+    chances = stats.binom.pmf(range(asked + 1), asked, share - share * lying)
+    guesses = [min(1, count / asked / (1 - assumed)) for count in range(asked + 1)]
+    return cost * asked + customers * chances @ [loss(share, g, prices, rate) for g in guesses]
+""",
+    "a9-coffee": """
+from scipy import integrate
+
+def tank(level, arrivals, rate, leaving, time, accepts):
+    def flows(t, x):
+        return [arrivals - (leaving + rate * accepts) * x[0], rate * accepts * x[0]]
+    return integrate.solve_ivp(flows, (0, time), [level, 0], rtol=1e-10, atol=1e-10).y[:, -1]
+
+def coffee_revenue(schedule, valuations, sizes, rate, refill):
+    features = {"arrivals": refill * sizes, "departure_rate": refill}
+    market = pp.Market(valuations, sizes, rate, schedule.horizon, **features)
+    return pp.expected_revenue(schedule, market)
+
+def bargain_chance(until, sale, period, rate, leaving):
+    def buying(t):
+        return rate * np.exp(-(rate + leaving) * t)
+    sales = np.arange(500)
+    reached = np.exp(-leaving * (until + sales * period) - rate * sale * sales)
+    return integrate.quad(buying, 0, sale)[0] * reached.sum()
+
+def inlet_and_leak(sales, time, rate):
+    leak = np.log((sales[0] - sales[1]) / (sales[1] - sales[2])) / time - rate
+    out, ends = rate + leak, time * np.arange(4)
+    fade = -np.diff(np.exp(-out * ends)) / out
+    columns = rate * np.column_stack([fade, (time - fade) / out])
+    return *np.linalg.lstsq(columns, sales, rcond=None)[0], leak
 """,
 }

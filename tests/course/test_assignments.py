@@ -40,7 +40,7 @@ def model_answers(assignment):
 def test_copies_are_valid_for_jupyter_and_nbgrader(tmp_path):
     paths = write_student_copies(tmp_path / "new")
     assert [path.name for path in paths] == [f"{name}.ipynb" for name in ASSIGNMENTS]
-    assert len(paths) == 6
+    assert len(paths) == 9
     for path in paths:
         notebook = nbformat.read(path, 4)
         nbformat.validate(notebook)
@@ -140,6 +140,42 @@ def test_the_model_answer_keeps_its_points_under_any_course_seed(assignment, que
             "q2",
             ["0.68 [607,", "18, 120]", "0.21 [223,", " 13,", "3208]"],
             ["607 to 18", "120 at", "0.68", "223 to 13", "3,208", "0.21"],
+        ),
+        (
+            "a7-stock-and-sales",
+            "q7",
+            [
+                "rate 0.030",
+                "[22.  6.] days: 286",
+                "rate 0.018",
+                "days: 256",
+                "rate 0.052",
+                "days: 249",
+                "0.006: your plan earns 315",
+                "0.055: your plan earns 179",
+            ],
+            [
+                "22 days",
+                "28,600",
+                "0.018 against 0.030",
+                "3,000",
+                "0.052",
+                "3,700",
+                "0.006 to 0.055",
+                "31,500 and 17,900",
+            ],
+        ),
+        (
+            "a8-price-of-asking",
+            "q7",
+            ["[0.5 0.5 0.5], worst case 0.50", "[0.5  0.99 1.  ], worst case 1.00"],
+            ["0.50 throughout", "0.99 or 1.00"],
+        ),
+        (
+            "a9-coffee",
+            "q7",
+            ["[0.45 0.56]", "[0.16 0.92]", "324 usable"],
+            ["0.45 to 0.56", "0.16 to\n0.92", "324"],
         ),
     ],
 )
