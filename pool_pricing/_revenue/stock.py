@@ -42,7 +42,10 @@ def revenue_with_stock(schedule: Schedule, market: Market) -> float:
             chances, newcomers = (chances + buying).clip(max=1), newcomers + arriving.sum()
             odds = np.append(chances, fractions[split] * chances[split])
             before, sold = sold, _capped_mean(sizes, odds, newcomers, market.stock)
-            revenue += price * (sold - before)
+            # While the stock is out of reach, spare a small slot the error of a subtraction.
+            is_ample = sold + _reach(sold) < market.stock
+            units = market.sizes @ buying + arriving.sum() if is_ample else sold - before
+            revenue += price * float(units)
     return revenue
 
 
