@@ -11,7 +11,6 @@ import pytest
 from scipy import stats
 
 import pool_pricing as pp
-from booktools.sphinx.feature_table import feature_table
 from pool_pricing import figures, gym
 from pool_pricing._model import features
 
@@ -169,13 +168,19 @@ def hold_top_price(season):
     season.post(season.valuations[0], season.time_left)
 
 
-def test_a_feature_that_is_handled_alone_is_refused_in_company_and_shown_so():
+def test_a_feature_that_is_handled_alone_is_refused_in_company():
     with pytest.raises(ValueError) as refusal:
         pp.expected_revenue(SCHEDULE, market_with(["stock", "repeat_values"]))
     assert str(refusal.value) == (
         "expected_revenue holds only for customers who buy once in a market with limited stock, "
         "and this market has repeat purchases. Use a market without repeat_values (chapter 17)."
     )
+
+
+def test_the_books_table_shows_what_is_handled_alone():
+    pytest.importorskip("sphinx")
+    from booktools.sphinx.feature_table import feature_table
+
     row = next(row for row in feature_table().splitlines() if ".optimal_markdown`" in row)
     assert row.endswith("| no | no | no | **alone** | no |")
 

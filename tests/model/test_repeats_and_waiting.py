@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pool_pricing as pp
-from tests.test_pickles import RELEASED
+from tests.pickled_values import released
 
 JACKET = pp.Market([100, 80, 60, 40], [200, 300, 250, 250], rate=3)
 
@@ -61,7 +61,7 @@ def test_they_are_shown_compared_and_kept(change, shown):
 
 
 def test_values_saved_without_them_still_work():
-    saved = pickle.loads(RELEASED.read_bytes())
+    saved = released("values-1.0")
     old = saved["market"]
     new = pp.Market(old.valuations, old.sizes, old.rate, old.horizon)
     assert {new: "found"}[old] == "found"

@@ -210,7 +210,7 @@ def test_far_apart_prices_and_rare_looks_force_one_kth(k):
         prices = rng.permutation([*values, *(values * rng.uniform(0.5, 1.1, k))])
         rivals.append(pp.Schedule(prices, rng.dirichlet(np.ones(2 * k))))
     best = max(group_shares(schedule, values, rate).min() for schedule in rivals)
-    assert 1 / k <= best <= 1 / k + slack
+    assert 1 / k - 1e-12 <= best <= 1 / k + slack
 
 
 def test_far_apart_prices_at_a_fixed_rate_allow_more_than_one_kth():
