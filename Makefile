@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Wheels only: pip would otherwise compile NumPy for many minutes, in silence.
+INSTALL := $(BIN)/pip install --quiet --only-binary=:all: -r
 export COURSE_SEED BOOK_REPOSITORY SUBMISSIONS ENTRIES ASSIGNMENTS CLASS COLUMN LAYOUT OUTPUT
 export CHAPTERS VERSIONS QUESTIONS PORT
 
@@ -73,13 +75,13 @@ clean:
 .venv/.book: requirements.txt binder/pins.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed; name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(INSTALL) requirements.txt
 	touch $@
 
 .venv/.check: requirements-check.txt .venv/.book
-	$(BIN)/pip install --quiet -r requirements-check.txt
+	$(INSTALL) requirements-check.txt
 	touch $@
 
 .venv/.bench: benchmarks/requirements.txt .venv/.check
-	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
+	$(INSTALL) benchmarks/requirements.txt
 	touch $@

@@ -13,8 +13,9 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     env:
+      BOOK_LABORATORY: required
       BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       # Set this variable of the repository only if the site has a domain of its own.
       BOOK_URL: ${{ vars.BOOK_URL }}
@@ -23,6 +24,14 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      - name: Install TeX
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -y -qq --no-install-recommends latexmk texlive-xetex \
+            texlive-latex-extra texlive-pictures texlive-latex-recommended \
+            texlive-fonts-recommended fonts-freefont-otf lmodern
+      # First, since the site links to the PDF only if it is there.
+      - run: make pdf
       - run: .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:

@@ -180,7 +180,7 @@ def test_the_index_leads_to_the_chapter_that_teaches_a_term(site):
     }
     for term in terms():
         assert stressed[term.name] <= {"glossary", *(Path(home).name for home in term.homes)}
-    assert "01-model" in stressed["calendar"]
+    assert "01-model" in stressed["schedule"]
     assert "04-optimal-markdown" in stressed["duality gap"]
     assert "18-customers-who-wait" in stressed["cliff"]
 
