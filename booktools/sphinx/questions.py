@@ -71,7 +71,10 @@ def _form(question: Question) -> str:
             <button>Check</button> <button type="button" name="fresh">New numbers</button>
           </p>
           <div class="verdict" role="status"></div>
-          <details><summary>Show the working</summary><div>{draws[0]["working"]}</div></details>
+          <details>
+            <summary aria-label="Show the working: {title}">Show the working</summary>
+            <div>{draws[0]["working"]}</div>
+          </details>
           <script type="application/json">{data}</script>
         </form>"""
 

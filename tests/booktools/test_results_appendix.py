@@ -56,3 +56,13 @@ def test_an_item_is_stated_under_the_papers_number_and_proved(item):
         assert (kind, next_box) == ("theorem", "proof")
     else:
         assert kind == "definition"
+
+
+@pytest.mark.parametrize("item", [i for i in ITEMS if i.startswith(("Lem", "Prop", "Theorem"))])
+def test_a_result_s_figure_moves_and_stands_outside_any_fold(item):
+    name = f"\nname: {ROWS[item]['figure']}\n"
+    (chapter,) = [text for text in CHAPTERS if name in text]
+    before, _, after = chapter.partition(name)
+    assert re.search(r"\b(interactive|drag_calendar)\(", after.partition("\n```")[0])
+    for fold in ("fold", "solution"):
+        assert before.count(f"{{{fold}-start}}") == before.count(f"{{{fold}-end}}")
