@@ -21,7 +21,8 @@ _STICKS_OUT = """async () => {
             || (part.matches('.body') && part.scrollHeight > part.clientHeight + 1));
     const outside = [...slide.querySelectorAll('.body :is(p, img, mjx-math, input, button)')]
         .map((part) => part.getBoundingClientRect())
-        .some((box) => box.width && (box.left < 0 || box.top < 0 || box.right > 1280 || box.bottom > 720));
+        .filter((box) => box.width)
+        .some((box) => box.left < 0 || box.top < 0 || box.right > 1280 || box.bottom > 720);
     return overfull || outside ? slide.innerText.slice(0, 120) : null;
 }"""
 
