@@ -11,15 +11,14 @@ import pool_pricing as pp
 BOOK = Path(__file__).parents[2] / "book"
 
 
-def source(chapter, name):
-    (path,) = BOOK.glob(f"{chapter}-*.md")
-    (code,) = re.findall(rf"^def {name}\(.*\n(?:(?: .*)?\n)+", path.read_text("utf-8"), re.M)
-    return code.strip()
-
-
 def function(chapter, name):
-    names = {"itertools": itertools, "np": np, "pp": pp}
-    exec(source(chapter, name), names)
+    """Define one of the chapter's functions, after those of them that it uses."""
+    (path,) = BOOK.glob(f"{chapter}-*.md")
+    text = path.read_text("utf-8")
+    (code,) = re.findall(rf"^def {name}\(.*\n(?:(?: .*)?\n)+", text, re.M)
+    used = set(re.findall(r"^def (\w+)", text, re.M)) & set(re.findall(r"\w+", code)) - {name}
+    names = {"itertools": itertools, "np": np, "pp": pp} | {n: function(chapter, n) for n in used}
+    exec(code, names)
     return names[name]
 
 

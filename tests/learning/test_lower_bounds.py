@@ -1,5 +1,7 @@
 """The results of chapter 16."""
 
+import functools
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +9,7 @@ import pytest
 from scipy import special, stats
 
 import pool_pricing as pp
-from tests.learning.chapters import function, random_market, source, thinnest_layer
+from tests.learning.chapters import function, random_market, thinnest_layer
 
 
 def kl(a, b):
@@ -158,5 +160,42 @@ def test_with_three_prices_regret_grows_like_the_cube_root():
     assert math.log(scaled(10**13) / scaled(10**8), 1e5) == pytest.approx(1 / 3, abs=0.04)
 
 
-def test_the_table_measures_the_policy_of_chapter_15():
-    assert source(16, "with_stock") == source(15, "with_stock")
+@pytest.mark.parametrize("mix", [[3, 5, 2], [2, 6, 2], [3, 4, 3], [4, 4, 2]])
+def test_a_first_cut_that_is_earliest_inside_the_box_is_not_missed(mix):
+    n = 10**12
+    market = pp.Market([100, 70, 40], np.array(mix) * (n // 10), 3)
+    result = pp.regret(function(16, "just_in_time"), market, 1, rng=0, control_variate=True)
+    assert result.mean < 100 * n ** (1 / 3) * math.log(n) ** (2 / 3)
+
+
+def test_the_corners_alone_lose_a_fixed_amount_for_each_customer():
+    policy = functools.partial(function(16, "just_in_time"), searches=[function(16, "corners")])
+    for n in 10**9, 10**13:
+        market = pp.Market([100, 70, 40], np.array([3, 5, 2]) * (n // 10), 3)
+        assert 1e-3 < pp.regret(policy, market, 4, rng=0, control_variate=True).mean / n < 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("prices", "rate"), [([100, 70, 40], 3), ([9, 8, 2], 1), ([5, 2, 1], 6)])
+def test_no_mix_of_three_prices_loses_a_fixed_amount_for_each_customer(prices, rate):
+    policy, n = function(16, "just_in_time"), 10**12
+    for totals in itertools.combinations_with_replacement(range(0, n + 1, n // 5), 2):
+        market = pp.Market(prices, np.diff([0, *totals, n]), rate)
+        lost = pp.regret(policy, market, 1, rng=0, control_variate=True).mean
+        assert lost < 10 * prices[0] * n ** (1 / 3) * math.log(n) ** (2 / 3)
+
+
+def test_the_border_between_two_prices_ignores_the_total_that_they_do_not_reveal():
+    """The two steps in the proof of Lemma 16L."""
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(200):
+        market = random_market(rng, 3, 1000)
+        durations = pp.optimal_markdown(market).schedule.durations
+        for skipped in np.flatnonzero(durations[:2] == 0):
+            # Members of a group whose price is skipped move down to the next group.
+            sizes = market.sizes.copy()
+            sizes[skipped : skipped + 2] += rng.random() * sizes[skipped] * np.array([-1, 1])
+            moved = pp.optimal_markdown(market.replace(sizes=sizes)).schedule.durations
+            assert moved == pytest.approx(durations, abs=1e-9)
+            seen |= {skipped} if market.sizes[skipped] else set()
+    assert seen == {0, 1}

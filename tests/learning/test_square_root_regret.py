@@ -144,3 +144,18 @@ def test_with_two_prices_regret_grows_like_the_cube_root():
         return calm_regret(two_prices, market, 10) / math.log(n) ** (2 / 3)
 
     assert math.log(scaled(10**13) / scaled(10**7), 1e6) == pytest.approx(1 / 3, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("policy", "totals"),
+    [
+        (pp.LearnThenEarn("root"), [0.802, 0.9125, 0.9438, 1]),
+        (without_the_rate, [0.9065, 0.9242, 0.9498, 1]),
+    ],
+)
+def test_regret_keeps_to_the_square_root_on_the_hardest_mixes_found(policy, totals):
+    def scaled(n):
+        market = pp.Market([100, 80, 60, 40], np.diff(np.round(n * np.r_[0, totals])), 3)
+        return pp.regret(policy, market, 1000, rng=0, control_variate=True).mean / math.sqrt(n)
+
+    assert scaled(1e15) == pytest.approx(scaled(1e12), rel=0.2)
