@@ -12,7 +12,15 @@ import numpy as np
 from .._model import checks
 from .._model.checks import Floats, Seed
 from .._model.display import html_table
-from .._model.features import REPEATS, STOCK, STRATEGIC, TURNOVER, handles, refuse_unannounced
+from .._model.features import (
+    REPEATS,
+    STOCK,
+    STRATEGIC,
+    TURNOVER,
+    features_of,
+    handles,
+    refuse_unannounced,
+)
 from .._model.market import Market
 from .._model.sales_log import SalesLog
 from .._model.schedule import Schedule, require_fit
@@ -223,6 +231,14 @@ def _play_batch(policy: Policy | Schedule, market: Market, entropy: int, runs: r
             takings.append(season.revenue)
             cautions = cautions or season._cautions
         return _Batch(np.array(takings), cautions)
+    # In a closed pool a markdown merges the groups as it reaches them. Otherwise each is counted.
+    if set(features_of(market)) - {STOCK} or not policy.is_markdown:
+        checks.require_small_matrix(
+            "The count of customers by kind and season",
+            len(market.sizes) * market._units,
+            len(runs),
+            "merge close valuations, or give fewer runs in each call",
+        )
     pool = _pool_for(policy, market, stream(entropy, runs.start), len(runs))
     revenues = np.zeros(len(runs))
     posted = policy.durations > 0

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import strategies as st
 
 import pool_pricing as pp
 from tests.laws.markets import (
@@ -145,9 +144,10 @@ def test_a_guarantee_holds_as_it_stands_and_as_it_is_printed(data):
             assert at_most(plan.ratio * best, pp.expected_revenue(typed, market), rel=1e-3)
 
 
+@pytest.mark.parametrize("mix", [["arrivals"], ["arrivals", "departure_rate"]], ids="+".join)
 @law
-def test_the_valley_keeps_its_guarantee_whoever_arrives(data):
-    market = data.draw(markets(data.draw(st.sampled_from([[], ["departure_rate"]])) + ["arrivals"]))
+def test_the_valley_keeps_its_guarantee_whoever_arrives(mix, data):
+    market = data.draw(markets(mix))
     plan = pp.valley_calendar(market.valuations, market.rate, market.departure_rate, market.horizon)
     promised = plan.ratio * pp.search_calendar(market).revenue
     assert at_most(promised, pp.expected_revenue(plan.schedule, market))
