@@ -39,7 +39,7 @@ _USUAL_NAMES = {
     "item": (
         "sku stockcode itemcode itemid itemno itemnumber productcode productid lineitemsku upc ean "
         "asin gtin isbn barcode plu variantsku productvariantsku productnumber articlenumber "
-        "artikelnummer artikelnr artnr",
+        "artikelnummer artikelnr artnr skuid",
         "item items itemname itemtitle product products productname producttitle lineitemname "
         "article artikel artikelname produkt produit producto articulo prodotto articolo produto",
         "description itemdescription productdescription bezeichnung artikelbezeichnung "
@@ -64,18 +64,37 @@ NAMES = {role: [set(tier.split()) for tier in tiers] for role, tiers in _USUAL_N
 _CODES = "usd|eur|gbp|chf|jpy|cad|aud|inr|cny|sek"
 _MEASURE = re.compile(rf"\b(in )?({_CODES}|pcs|utc)\b")
 MONEY = re.compile(rf"[%$£€¥₹]|(?<![a-z])({_CODES})(?![a-z])", re.IGNORECASE)
+VARIANT = re.compile(
+    "(product|item|lineitem|seller|merchant)?(sku|variant|variation)s?"
+    "(id|code|number|name|title|details)?|size|colou?r|edition"
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller said about columns: a heading for some roles, and the headings in `where`."""
+
+    roles: Mapping[str, str | None]
+    filters: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Layout:
     """A table's headings, and for each role the positions of its columns, the best first.
 
-    `dated` has the headings of the columns that begin with whole dates.
+    `dated` has the headings of the columns that begin with whole dates. `filters` has the position
+    of each heading in `where`, and `variants` those that may tell an item's variants apart.
     """
 
     headings: tuple[str, ...]
     positions: dict[str, list[int]]
     dated: list[str]
+    filters: dict[str, int]
+    variants: list[int]
+
+    @property
+    def loaded(self) -> list[int]:
+        return sorted({*self.used, *self.filters.values(), *self.variants})
 
     @property
     def used(self) -> list[int]:
@@ -132,6 +151,12 @@ def quoted(value: object, width: int = 60) -> str:
     return repr(text if len(text) <= width else text[: width - 3] + "...")
 
 
+def headed(headings: Sequence[str], name: str) -> list[int]:
+    """Return the positions of a heading that the caller gave, spelt exactly or else plainly."""
+    exact = [i for i, heading in enumerate(headings) if heading == name.strip()]
+    return exact or [i for i, heading in enumerate(headings) if plain(heading) == plain(name) != ""]
+
+
 def candidates(
     headings: Sequence[str], role: str, told: Mapping[str, str | None]
 ) -> list[list[int]]:
@@ -139,17 +164,13 @@ def candidates(
         name = told[role]
         if name is None:
             return []
-        exact = [i for i, heading in enumerate(headings) if heading == name.strip()]
-        alike = [i for i, heading in enumerate(headings) if plain(heading) == plain(name) != ""]
-        tiers = [exact or alike]
+        tiers = [headed(headings, name)]
     else:
         taken = {plain(name) for name in told.values() if name}
         # "Sold ($)" and "% sold" are not counts.
         names = ["" if role == "units" and MONEY.search(h) else plain(h) for h in headings]
-        tiers = [
-            [i for i, name in enumerate(names) if name in tier and name not in taken]
-            for tier in NAMES[role]
-        ]
+        names = ["" if name in taken else name for name in names]
+        tiers = [[i for i, name in enumerate(names) if name in tier] for tier in NAMES[role]]
         if role == "currency":
             tiers.append(
                 [i for i, name in enumerate(names) if "currency" in name and i not in tiers[0]]

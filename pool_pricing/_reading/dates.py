@@ -40,7 +40,9 @@ def read_times(table: Table, unfiltered: Table, order: str | None, notes: list[s
     if (blank := column.blank()).any():
         raise column.error(blank, "so its sales have no date; fill it in, or delete the row.")
     if is_numbered(column):
-        return _read_periods(column)
+        numbers = {found[1] for found in map(_period, whole.values) if found}
+        is_daily = whole is not column and any(n + 1 in numbers for n in numbers)
+        return replace(_read_periods(column), is_daily=is_daily)
     days, is_daily = _without_clocks(column)
     if plain(column.heading) in _WEEK_WORDS:
         days = replace(days, values=[_as_week(cell) for cell in days.values])

@@ -7,7 +7,7 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from operator import itemgetter
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from .._model import checks
-from .columns import REQUIRED, listing, quoted, roles_found
+from .columns import REQUIRED, Request, listing, quoted, roles_found
 from .frames import as_frame, frame_table
 from .layout import SAMPLE_ROWS, find_layout
 from .split_numbers import check_split_numbers, neighbours
@@ -44,7 +44,6 @@ _UNSEEN = {
     rb'<row [^>]*hidden="[1t]': "The workbook has hidden rows, which were read like any others.",
 }
 
-Told = Mapping[str, str | None]
 Rows = Iterator[tuple[int, Sequence[Any]]]
 
 
@@ -62,17 +61,17 @@ def load(source: Any) -> Any:
 
 
 def open_table(
-    content: Any, told: Told, encoding: str | None, sheet: str | None, notes: list[str]
+    content: Any, request: Request, encoding: str | None, sheet: str | None, notes: list[str]
 ) -> Table:
     """Return the table in what `load` gave, judged by its content and not by its name."""
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
-        return _from_workbook(content, told, sheet, notes)
+        return _from_workbook(content, request, sheet, notes)
     if sheet is not None:
         raise ValueError(f"sheet is {sheet!r}, but the source is not a workbook; leave it out.")
     if not isinstance(content, bytes | str):
-        return frame_table(content, told)
+        return frame_table(content, request)
     text = content if isinstance(content, str) else _decode(content, encoding, notes)
-    return _from_text(text, told, notes)
+    return _from_text(text, request, notes)
 
 
 def _content(source: Any) -> bytes | str:
@@ -142,7 +141,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def _from_text(text: str, told: Told, notes: list[str]) -> Table:
+def _from_text(text: str, request: Request, notes: list[str]) -> Table:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise ValueError("source is not a table of text; save it as CSV, TSV or .xlsx.")
@@ -151,10 +150,10 @@ def _from_text(text: str, told: Told, notes: list[str]) -> Table:
     def merit(delimiter: str) -> tuple[int, int]:
         reader = _reader(text[: csv.field_size_limit()], delimiter, strict=False)
         headers = [_headings(row) for row in islice(reader, _HEADER_ROWS)]
-        return max(((roles_found(row, told), len(row)) for row in headers), default=(0, 0))
+        return max(((roles_found(row, request.roles), len(row)) for row in headers), default=(0, 0))
 
     delimiter = max(_DELIMITERS, key=merit)
-    return _from_rows(_text_rows(text, delimiter), told, delimiter, notes)
+    return _from_rows(_text_rows(text, delimiter), request, delimiter, notes)
 
 
 def _reader(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
@@ -180,22 +179,22 @@ def _headings(row: Iterable[Any]) -> list[str]:
     return [str(tidy(cell)) for cell in row]
 
 
-def _from_rows(rows: Rows, told: Told, delimiter: str | None, notes: list[str]) -> Table:
+def _from_rows(rows: Rows, request: Request, delimiter: str | None, notes: list[str]) -> Table:
     nearest: list[str] = []
     merit, top, under = (0, 0), list(islice(rows, _HEADER_ROWS + SAMPLE_ROWS)), 0
     for index, (_, row) in enumerate(top[:_HEADER_ROWS]):
         headings = _headings(row)
-        found = (roles_found(headings, told), sum(map(bool, headings)))
+        found = (roles_found(headings, request.roles), sum(map(bool, headings)))
         if found > merit:
             nearest, merit, under = headings, found, index + 1
         if merit[0] == len(REQUIRED):
             break
     if not nearest:
         raise ValueError("source is empty; give a table with a header and a row for each sale.")
-    layout = find_layout(nearest, told, [row for _, row in top[under:][:SAMPLE_ROWS]])
+    layout = find_layout(nearest, request, [row for _, row in top[under:][:SAMPLE_ROWS]])
     beside = neighbours(layout) if delimiter == "," else []
-    width, used = len(nearest), len(layout.used)
-    pick = itemgetter(*layout.used, *beside)
+    width, used = len(nearest), len(layout.loaded)
+    pick = itemgetter(*layout.loaded, *beside)
     # A split number pushes the cells after it along, unseen if the last column is often empty.
     has_slack = width - 1 not in layout.used
     numbers, kept, labelled = [], [], []
@@ -224,7 +223,7 @@ def _from_rows(rows: Rows, told: Told, delimiter: str | None, notes: list[str]) 
             position: Column.of(nearest[position], cells, table["date"].row_numbers)
             for position, cells in zip(beside, columns[used:], strict=True)
         }
-        check_split_numbers(table, table.columns | others, told, notes)
+        check_split_numbers(table, table.columns | others, request.roles, notes)
     return table
 
 
@@ -235,7 +234,7 @@ def _split_cell(number: int, length: int, width: int, delimiter: str) -> ValueEr
     )
 
 
-def _from_workbook(data: bytes, told: Told, sheet: str | None, notes: list[str]) -> Table:
+def _from_workbook(data: bytes, request: Request, sheet: str | None, notes: list[str]) -> Table:
     openpyxl = checks.optional_import("openpyxl", extra="data")
     with _or_damaged():
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -250,10 +249,10 @@ def _from_workbook(data: bytes, told: Told, sheet: str | None, notes: list[str])
             if not book.worksheets:
                 raise zipfile.BadZipFile("no sheets")
         notes += [note for xml, note in _UNSEEN.items() if any(re.search(xml, p) for p in parts)]
-        chosen = _choose_sheet(book.worksheets, told, sheet)
+        chosen = _choose_sheet(book.worksheets, request, sheet)
         if len(book.worksheets) > 1:
             notes.append(f"Read the sheet {quoted(chosen.title)}.")
-        return _from_rows(_sheet_rows(chosen), told, None, notes)
+        return _from_rows(_sheet_rows(chosen), request, None, notes)
 
 
 @contextmanager
@@ -276,7 +275,7 @@ def _sheet_rows(sheet: Any) -> Rows:
             yield number, [str(cell) if isinstance(cell, bool) else cell for cell in row]
 
 
-def _choose_sheet(sheets: list[Any], told: Told, name: str | None) -> Any:
+def _choose_sheet(sheets: list[Any], request: Request, name: str | None) -> Any:
     if name is not None:
         for sheet in sheets:
             if sheet.title.strip().casefold() == str(name).strip().casefold():
@@ -286,7 +285,7 @@ def _choose_sheet(sheets: list[Any], told: Told, name: str | None) -> Any:
 
     def merit(sheet: Any) -> int:
         rows = islice(_sheet_rows(sheet), _HEADER_ROWS)
-        return max((roles_found(_headings(row), told) for _, row in rows), default=-1)
+        return max((roles_found(_headings(row), request.roles) for _, row in rows), default=-1)
 
     complete = [sheet.title for sheet in sheets if merit(sheet) == len(REQUIRED)]
     if len(complete) > 1:

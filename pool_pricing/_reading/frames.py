@@ -1,13 +1,13 @@
 """Tables that are already in memory. Their libraries are known by their methods, not imported."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from datetime import date
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from .columns import plain
+from .columns import Request, plain
 from .layout import SAMPLE_ROWS, find_layout
 from .table import TOTAL_LABELS, Table, tidy
 
@@ -27,16 +27,16 @@ def as_frame(source: Any, most_rows: int) -> Any:
     )
 
 
-def frame_table(frame: Any, told: Mapping[str, str | None]) -> Table:
+def frame_table(frame: Any, request: Request) -> Table:
     """Return the table in a frame, whose rows are numbered from 0."""
     if hasattr(frame, "iloc"):
-        return _from_pandas(frame, told)
+        return _from_pandas(frame, request)
     if hasattr(frame, "iter_columns"):
         names, columns = frame.columns, [series.to_list() for series in frame.iter_columns()]
     else:
         names, columns = frame.schema.names, [array.to_pylist() for array in frame.columns]
     layout = find_layout(
-        _headings(names), told, list(islice(zip(*columns, strict=True), SAMPLE_ROWS))
+        _headings(names), request, list(islice(zip(*columns, strict=True), SAMPLE_ROWS))
     )
     labelled = {
         row
@@ -44,7 +44,7 @@ def frame_table(frame: Any, told: Mapping[str, str | None]) -> Table:
         for row, cell in enumerate(column)
         if isinstance(cell, str) and cell in TOTAL_LABELS
     }
-    cells = [map(_plain_cell, columns[position]) for position in layout.used]
+    cells = [map(_plain_cell, columns[position]) for position in layout.loaded]
     return Table.of(layout, cells, range(len(frame)), sorted(labelled))
 
 
@@ -62,7 +62,7 @@ def _plain_cell(cell: Any) -> Any:
     return str(cell) if isinstance(cell, bool) or not isinstance(cell, Hashable) else cell
 
 
-def _from_pandas(frame: Any, told: Mapping[str, str | None]) -> Table:
+def _from_pandas(frame: Any, request: Request) -> Table:
     headings = _headings(frame.columns)
     is_dated = hasattr(frame.index, "start_time") or isinstance(next(iter(frame.index), 0), date)
     if is_dated and frame.index.name is None and "date" not in map(plain, headings):
@@ -71,8 +71,8 @@ def _from_pandas(frame: Any, told: Mapping[str, str | None]) -> Table:
     if levels:
         frame = frame.reset_index(levels)
     head = [_series_cells(series) for _, series in frame.head(SAMPLE_ROWS).items()]
-    layout = find_layout(_headings(frame.columns), told, list(zip(*head, strict=True)))
-    columns = [_series_cells(frame.iloc[:, position]) for position in layout.used]
+    layout = find_layout(_headings(frame.columns), request, list(zip(*head, strict=True)))
+    columns = [_series_cells(frame.iloc[:, position]) for position in layout.loaded]
     words = frame.loc[:, [dtype.kind in "OU" for dtype in frame.dtypes]]
     labelled = words.isin(TOTAL_LABELS).any(axis=1).to_numpy().nonzero()[0].tolist()
     return Table.of(layout, columns, range(len(frame)), labelled)

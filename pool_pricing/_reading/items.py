@@ -8,7 +8,7 @@ import numpy as np
 
 from .._model.checks import Floats
 from .._model.display import counted
-from .columns import listing, quoted
+from .columns import NAMES, VARIANT, listing, plain, quoted
 from .table import Column, Ints, Mask, Table, rows_named, spelling
 
 # Items' names are long, and may differ only at the end.
@@ -27,7 +27,7 @@ def choose_item(table: Table, item: object, notes: list[str]) -> Table:
         return table
     unnamed = np.logical_and.reduce([column.blank() for column in columns])
     if item is None:
-        _require_one_item(columns)
+        _require_one_item(table, columns)
         if unnamed.any():
             notes.append(
                 f"No item is named in {rows_named(columns[0].row_numbers[unnamed])}; it was taken "
@@ -58,6 +58,47 @@ def choose_item(table: Table, item: object, notes: list[str]) -> Table:
     raise ValueError(f"item is {item!r}, but {known}; give one of those.")
 
 
+def check_variants(table: Table, ticks: Ints, prices: Floats, notes: list[str]) -> None:
+    """Refuse to add up an item's variants if they have prices of their own, and else note it."""
+    for position in table.layout.variants:
+        column = table.columns[position]
+        if len(column.values) == 1 or table.is_filtered_by(column):
+            continue
+        rows = (prices > 0) & ~column.blank()
+        if len(names := _by_rows(sold := column.select(rows))) < 2:
+            continue
+        # A name, unlike a code, may change with the price and still mean the same thing.
+        heading = plain(column.heading)
+        is_code = heading in NAMES["item"][0] or VARIANT.fullmatch(heading)
+        if is_code and _are_priced_apart(sold, ticks[rows], prices[rows]):
+            raise ValueError(
+                f"{quoted(column.heading)} has {len(names):,} variants with different prices: "
+                f"{_listed(names)}; choose one with where={ {column.heading: names[0]} }, or list "
+                "there all that are to be added up."
+            )
+        notes.append(
+            f"Added up the rows of {len(names):,} values of {quoted(column.heading)}: "
+            f"{listing(names)}. To keep only some, give where=."
+        )
+
+
+def _are_priced_apart(column: Column, ticks: Ints, prices: Floats) -> bool:
+    """Whether a variant shares no price with the commonest, or they differ on most shared days."""
+    names = np.unique([spelling(cell).casefold() for cell in column.values], return_inverse=True)
+    variants = names[1][column.codes]
+    is_shared = np.isin(prices, prices[variants == np.bincount(variants).argmax()])
+    if not np.bincount(variants, is_shared).all():
+        return True
+    together = _days_with_several(ticks, variants)
+    apart = np.intersect1d(together, _days_with_several(ticks, prices))
+    return len(apart) >= 3 and len(apart) > len(together) / 2
+
+
+def _days_with_several(ticks: Ints, values: Floats | Ints) -> Ints:
+    _, first, which = np.unique(ticks, return_index=True, return_inverse=True)
+    return np.unique(ticks[values != values[first][which]])
+
+
 def refuse_unmarked_items(table: Table, ticks: Ints, prices: Floats) -> None:
     """Refuse rows that look like several items' when no column is known to name them.
 
@@ -68,11 +109,12 @@ def refuse_unmarked_items(table: Table, ticks: Ints, prices: Floats) -> None:
         unused or has_breaks
     ):
         return
+    variants = [table.columns[position] for position in table.layout.variants]
+    if any(table.is_filtered_by(column) and len(column.values) > 1 for column in variants):
+        return
     ticks, prices = ticks[prices > 0], prices[prices > 0]
-    _, first, which, rows = np.unique(
-        ticks, return_index=True, return_inverse=True, return_counts=True
-    )
-    mixed = len(np.unique(which[prices != prices[first][which]]))
+    _, rows = np.unique(ticks, return_counts=True)
+    mixed = len(_days_with_several(ticks, prices))
     if mixed >= 3 and mixed > (rows > 1).sum() / 2:
         remedy = (
             f"Say which of {listing(unused)} names them with columns={{'item': heading}}"
@@ -97,9 +139,9 @@ def _listed(names: list[str]) -> str:
     return listing(names, width=_NAME_WIDTH)
 
 
-def _require_one_item(columns: list[Column]) -> None:
+def _require_one_item(table: Table, columns: list[Column]) -> None:
     for column in columns:
-        if len(names := _by_rows(column)) > 1:
+        if len(names := _by_rows(column)) > 1 and not table.is_filtered_by(column):
             raise ValueError(
                 f"{quoted(column.heading)} has {len(names):,} items: {_listed(names)}; choose "
                 f"one with item={names[0]!r}, or add them up with columns={{'item': None}}."

@@ -17,6 +17,8 @@ from .table import Column, Ints, Mask, Table, rows_named
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 # A gap longer than this, and than the rest of the log, is taken for a mistake.
 _LONG_GAP_DAYS, _LONG_GAP_PERIODS = 300, 6
+# So are several together, if each is that many days or this many periods.
+_LONGER_GAP_PERIODS = 50
 
 
 @dataclass(frozen=True)
@@ -247,17 +249,31 @@ def _monthly(ticks: Ints, first: int, last: int) -> _Grid | None:
 def _refuse_long_gap(column: Column, times: Times, ticks: Ints) -> None:
     if len(ticks) < 2:
         return
-    at = int(np.diff(ticks).argmax())
-    gap = int(ticks[at + 1] - ticks[at])
+    gaps, noun = np.diff(ticks), times.numbered or "day"
+    at = int(gaps.argmax())
+    gap = int(gaps[at])
+    cause = "numbers that start again each year" if times.numbered else "a mistyped year"
     limit = _LONG_GAP_PERIODS if times.numbered else _LONG_GAP_DAYS
     if gap > max(limit, ticks[-1] - ticks[0] - gap):
         is_start_alone = at < len(ticks) / 2 - 1
-        cause = "numbers that start again each year" if times.numbered else "a mistyped year"
         raise column.error(
             times.ticks == ticks[at if is_start_alone else at + 1],
-            f"and no row comes in the {counted(gap - 1, times.numbered or 'day')} "
+            f"and no row comes in the {counted(gap - 1, noun)} "
             f"{'after' if is_start_alone else 'before'} it, over half of the log. Look for "
             f"{cause}; if the gap is real, add a row with 0 units in the middle of it.",
+        )
+    is_long = gaps > (_LONGER_GAP_PERIODS if times.numbered else _LONG_GAP_DAYS)
+    if gaps[is_long].sum() > gaps[~is_long].sum() > 0:
+
+        def place(index: int) -> str:
+            row = int(np.argmax(times.ticks == ticks[index]))
+            return f"{quoted(column[row])} (row {column.row_numbers[row]})"
+
+        spans = [f"from {place(i)} to {place(i + 1)}" for i in np.flatnonzero(is_long)[:3].tolist()]
+        raise ValueError(
+            f"{quoted(column.heading)} has {is_long.sum():,} gaps with no row, which make over "
+            f"half of the log: {' and '.join(spans)}. Look for {cause}; if the gaps are real, add "
+            "rows with 0 units in them."
         )
 
 

@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from typing import IO, TYPE_CHECKING, Any, Literal
 
 from .._model.sales_log import SalesLog
-from .columns import REQUIRED, check_columns, quoted
+from .columns import REQUIRED, Request, check_columns, quoted
 from .dates import is_numbered, read_times
 from .files import load, open_table
-from .items import choose_item, refuse_unmarked_items
+from .items import check_variants, choose_item, refuse_unmarked_items
 from .numbers import read_numbers
 from .periods import build_log
 from .rows import check_context, check_not_revenue, drop_furniture, note_running_total, unit_prices
 from .spelling import ORDERS
 from .table import Table
+from .where import advice_on_kinds, check_where, keep_wanted, note_undone
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,6 +32,7 @@ def read_sales(
     encoding: str | None = None,
     sheet: str | None = None,
     missing: Literal["zero", "unobserved"] = "zero",
+    where: Mapping[str, Any] | None = None,
 ) -> SalesLog:
     """Read one item's prices and sales from a CSV, TSV or xlsx file, or from a data frame.
 
@@ -70,6 +72,10 @@ def read_sales(
     missing : {"zero", "unobserved"}, default "zero"
         What a period with no row means: that nothing sold, or that its sales are not known. With
         "unobserved", so does an empty cell of units. See `SalesLog.mark_unobserved`.
+    where : dict, optional
+        For some headings, the value or the list of values that a row must have to be kept:
+        ``{"Type": "Order", "Size": ["S", "M"]}``. Use it to leave out fees, refunds, other variants
+        or other currencies. Letter case is ignored, and "" or None stands for an empty cell.
 
     Returns
     -------
@@ -93,7 +99,9 @@ def read_sales(
     - A column of days covered, or of last days, gives the rows' lengths if the dates agree with it.
     - A dash in place of the units is 0.
     - Rows of totals, repeated headers and remarks are left out.
-    - Columns of discounts or of order status are not applied.
+    - Columns of discounts or of order status are not applied; see `where`.
+    - An item's variants (SKU, Variant, Size and the like) are added up if they share their prices.
+      If they do not, you are asked to choose with `where`.
     - Hidden rows of a workbook are read like any others.
 
     Cells may be separated by commas, semicolons, tabs or bars, under a header that is within the
@@ -130,7 +138,7 @@ def read_sales(
     _require_choice("date_order", date_order, ORDERS)
     _require_choice("decimal", decimal, (".", ","))
     _require_choice("missing", missing, ("zero", "unobserved"))
-    told, content = check_columns(columns), load(source)
+    told, wanted, content = check_columns(columns), check_where(where), load(source)
     caveats: list[str] = []
 
     def read(whole: Table) -> SalesLog:
@@ -138,23 +146,36 @@ def read_sales(
         counting = f"the units from {units}" if told.get("units", units) else "a unit from each row"
         notes = [f"Read the date from {date}, the price from {price} and {counting}.", *caveats]
         whole = drop_furniture(whole, notes)
-        table = choose_item(whole, item, notes)
+        kept = keep_wanted(whole, wanted, notes)
+        table = choose_item(kept, item, notes)
+        try:
+            return read_rows(table, kept, whole, notes)
+        except ValueError as error:
+            if str(error).startswith("Row ") and (advice := advice_on_kinds(table)):
+                error.args = (f"{error} {advice}",)
+            raise
+
+    def read_rows(table: Table, kept: Table, whole: Table, notes: list[str]) -> SalesLog:
+        price, units = (quoted(table[role].heading) for role in ("price", "units"))
         times = read_times(table, whole, date_order, notes)
         check_context(table, times, notes)
-        figures = read_numbers(table, whole, decimal, notes)
+        note_undone(table, notes)
+        figures = read_numbers(table, kept, decimal, notes)
         if "revenue" in told:
             figures["price"] = unit_prices(figures["price"], figures["units"])
             notes.append(f"Divided {price} by {units} to get the price of one unit.")
         else:
             is_told = "price" in told
             check_not_revenue(table["price"], figures["price"], figures["units"], is_told, notes)
+        if told.get("item", "") is not None:
+            check_variants(table, times.ticks, figures["price"], notes)
         if "item" not in told:
             refuse_unmarked_items(table, times.ticks, figures["price"])
         note_running_total(units, figures["units"], notes)
         return build_log(table, times, figures, by, missing, notes)
 
     try:
-        whole = open_table(content, told, encoding, sheet, caveats)
+        whole = open_table(content, Request(told, list(wanted)), encoding, sheet, caveats)
         try:
             return read(whole)
         except ValueError:
@@ -162,7 +183,8 @@ def read_sales(
             dated = whole.layout.dated
             if "date" in told or len(dated) != 1 or not is_numbered(whole["date"]):
                 raise
-        return read(open_table(content, told | {"date": dated[0]}, encoding, sheet, []))
+        request = Request(told | {"date": dated[0]}, list(wanted))
+        return read(open_table(content, request, encoding, sheet, []))
     except ValueError as error:
         # How the file was opened (a guessed code page, say) may be the real cause.
         if caveats:

@@ -17,13 +17,14 @@ _SUMMARY = re.compile(
     r"|average)\b",
     re.IGNORECASE,
 )
-_UNDONE = re.compile("cancel|refund|return|void|fail|storn|retour|ann?ul|rembours|devol", re.I)
+# With fewer rows above it, a last row may equal their sum by chance.
+_LONG_SUM = 5
 
 
 def drop_furniture(table: Table, notes: list[str]) -> Table:
     """Leave out empty rows, repeated headers, totals, and remarks that hold no sale."""
     dates = table["date"]
-    columns = list(table.columns.values())
+    columns = [table.columns[position] for position in table.layout.used]
     undated = dates.blank()
     no_figures = table["price"].blank() & table["units"].blank()
     empty = np.logical_and.reduce([column.blank() for column in columns])
@@ -43,9 +44,11 @@ def drop_furniture(table: Table, notes: list[str]) -> Table:
                 f"A cell says 'Total' or the like in {rows_named(dates.row_numbers[subtotals])}, "
                 "which was kept; delete any row that only sums others."
             )
-    if keep.sum() > 2 and not is_time(dates[last := int(np.flatnonzero(keep)[-1])]):
+    # The word for a total may be in any language, but a cell with a digit may be a mistyped date.
+    if keep.sum() > 2 and not re.search(r"\d", str(dates[last := int(np.flatnonzero(keep)[-1])])):
         bottom = np.arange(len(keep)) == last
-        if adds_up(table["units"], bottom, keep & ~bottom):
+        is_likely = table["price"][last] == "" or keep.sum() > _LONG_SUM
+        if is_likely and adds_up(table["units"], bottom, keep & ~bottom):
             keep[last], totals[last] = False, True
     for rows, what in ((totals, "totals"), (headers, "the header again"), (remarks, "no sale")):
         if rows.any():
@@ -58,10 +61,11 @@ def drop_furniture(table: Table, notes: list[str]) -> Table:
 def check_context(table: Table, times: Times, notes: list[str]) -> None:
     """Look at the other columns that change what a period or a price means."""
     for column in _price_currencies(table):
-        if len(names := [name for name in column.distinct() if not name[0].isdigit()]) > 1:
+        if len(names := _currencies(column)) > 1:
             raise ValueError(
                 f"{quoted(column.heading)} shows that the rows mix the currencies "
-                f"{listing(names)}; convert them to one, or keep only the rows of one. If the "
+                f"{listing(names)}; convert them to one, or keep the rows of one with "
+                f"where={ {column.heading: names[0]} }. If the "
                 "prices were converted already, give columns={'currency': None}."
             )
     for role in ("year", "month"):
@@ -77,19 +81,16 @@ def check_context(table: Table, times: Times, notes: list[str]) -> None:
                 f"{quoted(column.heading)} was not taken off the prices; check that "
                 f"{quoted(table['price'].heading)} is what customers paid."
             )
-    for column in table.every("status"):
-        if (rows := column.where(lambda cell: _UNDONE.search(str(cell)))).any():
-            notes.append(
-                f"{quoted(column.heading)} was ignored, though it is "
-                f"{quoted(column[int(rows.argmax())])} or the like in "
-                f"{rows_named(column.row_numbers[rows])}; delete any that were not sales."
-            )
+
+
+def _currencies(column: Column) -> list[str]:
+    return [name for name in column.distinct() if not re.search(r"\d|^-+$", name)]
 
 
 def _price_currencies(table: Table) -> list[Column]:
     """The columns that may give the currency of the price, and not of a payout or a shopper."""
     columns, price = table.every("currency"), table["price"].heading
-    words = set(re.findall("[a-z]{4,}", price.casefold()))
+    words = set(re.findall("[a-z]{4,}", price.casefold())) - {"currency"}
     own = [column for column in columns if any(word in plain(column.heading) for word in words)]
     general = [column for column in columns if plain(column.heading) in NAMES["currency"][0]]
     return own or general or ([] if MONEY.search(price) else columns)

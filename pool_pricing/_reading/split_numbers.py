@@ -23,7 +23,7 @@ def neighbours(layout: Layout) -> list[int]:
     """Return the unused columns that are needed to see a split."""
     after = {layout.positions.get(role, [0])[0] + 1 for role in ("price", "units")}
     last = len(layout.headings) - 1
-    return sorted({min(position, last) for position in (*after, last)} - {*layout.used})
+    return sorted({min(position, last) for position in (*after, last)} - {*layout.loaded})
 
 
 def check_split_numbers(

@@ -113,7 +113,7 @@ class Table:
         numbers = np.fromiter(row_numbers, dtype=np.int64)
         columns = {
             position: Column.of(layout.headings[position], column, numbers)
-            for position, column in zip(layout.used, cells, strict=True)
+            for position, column in zip(layout.loaded, cells, strict=True)
         }
         if "units" not in layout.positions:  # Each row with a price is one unit.
             price = columns[layout.positions["price"][0]]
@@ -131,6 +131,10 @@ class Table:
     def every(self, role: str) -> list[Column]:
         """The columns that have this role. For the item, codes come before descriptions."""
         return [self.columns[position] for position in self.layout.positions.get(role, ())]
+
+    def is_filtered_by(self, column: Column) -> bool:
+        """Whether the caller chose the values of this column with `where`."""
+        return any(self.columns[position] is column for position in self.layout.filters.values())
 
     def select(self, rows: Mask) -> "Table":
         columns = {position: column.select(rows) for position, column in self.columns.items()}

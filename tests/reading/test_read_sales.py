@@ -248,7 +248,7 @@ REFUSALS = [
     ("date,price,units", {}, "no sales under it"),
     ("day,price,Sales\n1,5,50", {}, r"'Sales'.*columns=\{'units'"),
     ("day,price,units\n1,5,5", {"columns": {"units": "Sold"}}, "headings are 'day', 'price'"),
-    ("day,price,Sale price,units\n1,5,4,1", {}, r"columns=\{'price': 'price'\}"),
+    ("day,price,Sale price,units\n1,5,4,1", {}, r"could each be the price column"),
     ("day,price,price,units\n1,5,4,1", {}, "rename"),
     ("day,item,price,units\n1,a,5,1\n1,b,5,1", {}, "2 items: 'a', 'b'.*item='a'"),
     ("day,item,price,units\n1,a,5,1", {"item": "c"}, "'item' has 'a'"),

@@ -38,12 +38,27 @@ CLEAN = pp.SalesLog([8, 8, 8], [2, 2, 2], start=date(2024, 5, 1))
         ("Date,Units Refunded,Paid Units,Sale Price,Paid Sales (USD)", ["{},0,2,8,16"]),
         ("Order Date,Ship Date,Qty (net),Line Cost", ["{},2024-06-01,2,8"]),
         ("Date,Seat,Price", ["{},A,8", "{},B,8"]),
-        ("Date,Sale price,Net price,Copies", ["{},8,7,2"]),
+        ("Date,Amount (Merchant Currency),Copies", ["{},16,2"]),
     ],
 )
 def test_one_message_leads_to_a_call_that_works(header, rows):
     lines = [row.format(day) for day in DAYS for row in rows]
     assert read(header, lines, **pasted(header, lines)[1]) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "columns"),
+    [
+        ("Date,Sale price,Net price,Copies", "8,7,2", {"price": "...", "units": "Copies"}),
+        ("Date,Qty,Total popust,Total iznos", "2,1,16", {"revenue": "..."}),
+        ("Date,Qty,Total discount", "2,1", {"revenue": "..."}),
+        ("Date,Price,Kolicina,Returned quantity", "8,2,1", {"units": "..."}),
+        ("Date,Price,Kolicina", "8,2", {"units": "..."}),
+        ("Date,Qty,Net amount,Item subtotal", "--,-3,--", {"revenue": "..."}),
+    ],
+)
+def test_no_heading_is_guessed_if_several_suit_or_the_only_one_is_doubtful(header, row, columns):
+    assert pasted(header, [f"{day},{row}" for day in DAYS * 2])[1] == {"columns": columns}
 
 
 def test_the_message_names_all_that_is_missing_and_mends_a_misspelling():

@@ -197,3 +197,32 @@ def test_units_that_look_like_a_running_total_get_a_note(last, warned):
     lines = "".join(f"{day},5,{sold}\n" for day, sold in enumerate(units))
     log = pp.read_sales(io.StringIO("day,price,units\n" + lines))
     assert any("running total" in note for note in log.notes) == warned
+
+
+@pytest.mark.parametrize("day", ["9999-01-03", "2024-13-03", "03.01", "n/a", ""])
+def test_a_mistyped_last_date_is_no_total_though_its_units_are_the_sum(day):
+    with pytest.raises(ValueError, match="Row 4: 'date' is"):
+        read("date,price,units", ["2024-01-01,100,5", "2024-01-02,100,4", f"{day},80,9"])
+
+
+@pytest.mark.parametrize(("days", "last"), [(2, "Összesen,,4"), (2, ",,4"), (6, "Yhteensä,54,12")])
+def test_a_last_row_of_totals_may_be_in_any_language(days, last):
+    log = read("day,price,units", [*(f"{day},9,2" for day in range(days)), last])
+    assert log.units.tolist() == [2] * days
+
+
+@pytest.mark.parametrize(
+    ("times", "named"),
+    [
+        (["2024-05-01", "2023-05-02", "2024-05-03", "2025-05-04"], "2023-05-02.*2025-05-04"),
+        (["2024-05-01", "2024-05-02", "2025-05-03", "2026-05-04"], "2025-05-03.*2026-05-04"),
+        ([1, 2, 103, 204, 5], "'103'.*'204'"),
+    ],
+)
+def test_two_mistyped_years_do_not_hide_each_other(times, named):
+    with pytest.raises(ValueError, match=f"2 gaps.*{named}"):
+        read("date,price,units", [f"{time},5,1" for time in times])
+
+
+def test_a_slow_seller_may_have_many_short_gaps():
+    assert len(read("day,price,units", [f"{day},5,1" for day in (1, 2, 14, 29, 32, 52)])) == 52
