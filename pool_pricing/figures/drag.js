@@ -114,7 +114,6 @@ for (const root of document.querySelectorAll(".pp-drag:not([data-ready])")) {
     const show = (shares, text) => {
       parts.forEach((part, j) => { part.style.width = percent(shares[j], 3); });
       value.textContent = text;
-      element.classList.toggle("pp-long", text.length > 16);
     };
     return { element, show };
   };
@@ -146,7 +145,7 @@ for (const root of document.querySelectorAll(".pp-drag:not([data-ready])")) {
   function showRevenue(parts) {
     const ceilings = prices.map((price) => -Math.expm1(-looks) * price);
     const paid = parts.map((shares, i) => sum(shares) * ceilings[i]);
-    groups.forEach((group, i) => group.show(parts[i], `${like(paid[i], ceilings[i])}\nof ${like(ceilings[i], ceilings[i])}`));
+    groups.forEach((group, i) => group.show(parts[i], `${like(paid[i], ceilings[i])} of ${like(ceilings[i], ceilings[i])}`));
     const [revenue, bound] = [paid, ceilings].map((each) => sum(each.map((x, i) => x * sizes[i])));
     [revenue, optimum, bound].forEach((x, i) => totals[i].show([x / bound], like(x, bound, 5)));
     const short = 1 - revenue / optimum;

@@ -77,7 +77,8 @@ for (const root of document.querySelectorAll(".pp-game:not([data-ready])")) {
     part("brief").textContent = `Pool ${turn % pools.length + 1} of ${pools.length}: ` +
       `${number(sum(sizes))} customers, who each look about ${number(looks, 1)} times a season.`;
     const longest = Math.max(...prices.map((_, level) => price(level).length));
-    const upright = longest > 3 && 7.5 * longest > part("weeks").clientWidth / sales.length;
+    const room = part("weeks").clientWidth || 640; // A notebook may draw it out of sight.
+    const upright = 9 * longest + 2 > room / sales.length;
     part("weeks").classList.toggle("pp-upright", upright);
     part("weeks").style.setProperty("--label", upright ? `${longest + 1}ch` : "20px");
     part("weeks").replaceChildren(...sales.map((_, week) => {

@@ -145,4 +145,5 @@ def test_a_finger_drags_a_cut_on_a_narrow_dark_page(browser):
         assert dates(page) == pytest.approx([0.1] * 5, abs=0.01)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         assert page.locator(".pp-drag").evaluate("(e) => e.scrollWidth <= e.clientWidth")
+        assert page.locator(".pp-track").first.bounding_box()["width"] > 250
         assert_accessible(page, within=".pp-drag")
