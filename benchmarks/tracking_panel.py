@@ -1,11 +1,16 @@
 """What `Tracking` loses on random markets with newcomers.
 
 Run as ``python -m benchmarks.tracking_panel [--panel tuning] [--markets 200] [customers ...]``.
+Each cell is the mean loss in per cent, its standard error, and in brackets the worst market's loss.
+With no arguments it also writes the table that chapter 19 includes.
 """
 
 import argparse
 import time
+import warnings
 from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +20,37 @@ from pool_pricing._model.season import Policy
 
 from ._table import markdown_table
 
-SEEDS = {"tuning": 1, "held-out": 2}
+TABLE = Path(__file__).resolve().parent.parent / "book" / "tables" / "tracking.md"
+SEEDS = {"tuning": 1, "held-out": 19, "wide": 20}
 SLOTS = 24
 SCREENING_RUNS, FINALISTS, FINAL_RUNS = 3, 8, 30
 
 Entrant = Callable[[pp.Market], Policy | pp.Schedule]
 
 
+class Family(NamedTuple):
+    """How markets are drawn. `evenness` is the Dirichlet parameter of the 2k shares."""
+
+    most_prices: int
+    ratios: tuple[float, float]
+    rates: tuple[float, float]
+    most_leak: float
+    evenness: float
+
+
+USUAL = Family(4, (0.4, 0.85), (3, 40), 5, 1)
+WIDE = Family(6, (0.2, 0.95), (0.5, 100), 10, 0.3)
+
+
 def panel(name: str, count: int, customers: float) -> list[pp.Market]:
     """Return markets that expect this many customers in all. Their shapes do not depend on it."""
     rng, markets = np.random.default_rng(SEEDS[name]), []
+    family = WIDE if name == "wide" else USUAL
     for _ in range(count):
-        k = int(rng.integers(2, 5))
-        prices = 100 * np.cumprod([1, *rng.uniform(0.4, 0.85, k - 1)])
-        rate, leak = np.exp(rng.uniform(np.log(3), np.log(40))), rng.uniform(0, 5)
-        sizes, arrivals = customers * rng.dirichlet(np.ones(2 * k)).reshape(2, k)
+        k = int(rng.integers(2, family.most_prices + 1))
+        prices = 100 * np.cumprod([1, *rng.uniform(*family.ratios, k - 1)])
+        rate, leak = np.exp(rng.uniform(*np.log(family.rates))), rng.uniform(0, family.most_leak)
+        sizes, arrivals = customers * rng.dirichlet(np.full(2 * k, family.evenness)).reshape(2, k)
         markets.append(
             pp.Market(prices, sizes.round(), rate, arrivals=arrivals, departure_rate=leak)
         )
@@ -51,14 +72,16 @@ def valley(market: pp.Market) -> pp.Schedule:
 
 
 OPEN: dict[str, Entrant] = {
-    "Tracking": told(1),
     "Best single price": lambda market: pp.best_single_price(market).schedule,
     "Valley": valley,
+    "`Tracking`": told(1),
+    "Told twice the true γ": told(2),
+    "Told half of it": told(0.5),
+    "Told that γ = 0": told(0),
 }
-MISLED = {"Tracking, told γ = 0": told(0), "Tracking, told 2γ": told(2)}
 CLOSED: dict[str, Entrant] = {
-    "Tracking, closed pool": told(1),
-    "Replanning, closed pool": lambda market: pp.Replanning(),
+    "Closed pool: `Tracking`": told(1),
+    "Closed pool: `Replanning`": lambda market: pp.Replanning(),
 }
 
 
@@ -69,27 +92,29 @@ def best_revenue(market: pp.Market) -> float:
 
 
 def losses(entrant: Entrant, market: pp.Market, best: float, runs: int, seed: int) -> Floats:
-    """Return each season's loss, as a percentage of `best`; for a schedule, the exact mean."""
-    policy = entrant(market)
+    """Return the mean loss, as a percentage of `best`, in takings and in the worth of the paths.
+
+    A path's worth is its expected revenue as a fixed schedule. That is slightly biased, but has
+    little of a season's luck in it, so it serves to pick out the bad markets.
+    """
+    policy, rng = entrant(market), np.random.default_rng(seed)
     if isinstance(policy, pp.Schedule):
-        return np.full(runs, 100 * (1 - pp.expected_revenue(policy, market) / best))
-    return 100 * (1 - pp.simulate(policy, market, runs, rng=seed).revenues / best)
+        return np.full(2, 100 * (1 - pp.expected_revenue(policy, market) / best))
+    logs = [pp.simulate_log(policy, market, rng=rng) for _ in range(runs)]
+    worths = [pp.expected_revenue(pp.Schedule(log.prices, log.durations), market) for log in logs]
+    lost: Floats = 100 * (1 - np.mean([[log.revenue for log in logs], worths], axis=1) / best)
+    return lost
 
 
-def with_error(values: Floats) -> str:
-    error = values.std(ddof=1) / np.sqrt(len(values))
-    return f"{values.mean():.2f} ± {error:.2f}" if error > 1e-9 else f"{values.mean():.2f}"
-
-
-def summary(entrant: Entrant, markets: list[pp.Market], bests: list[float]) -> list[str]:
+def summary(entrant: Entrant, markets: list[pp.Market], bests: list[float]) -> str:
     """Screen every market, then measure the worst again: the largest of noisy means is too high."""
     cases = list(zip(markets, bests, strict=True))
-    means = np.array(
-        [losses(entrant, m, best, SCREENING_RUNS, i).mean() for i, (m, best) in enumerate(cases)]
+    means, hints = np.transpose(
+        [losses(entrant, m, best, SCREENING_RUNS, i) for i, (m, best) in enumerate(cases)]
     )
-    finalists = np.argsort(means)[-FINALISTS:].tolist()
-    finals = [losses(entrant, markets[i], bests[i], FINAL_RUNS, len(cases) + i) for i in finalists]
-    return [with_error(means), with_error(max(finals, key=np.mean))]
+    finalists = np.argsort(hints)[-FINALISTS:].tolist()
+    worst = max(losses(entrant, *cases[i], FINAL_RUNS, len(cases) + i)[0] for i in finalists)
+    return f"{means.mean():.2f} ± {means.std(ddof=1) / np.sqrt(len(means)):.2f} ({worst:.1f})"
 
 
 def seasons_a_second() -> float:
@@ -110,14 +135,18 @@ def main() -> None:
     if min(arguments.customers) < 100 or arguments.markets < 2:
         parser.error("give at least 100 customers and 2 markets")
 
-    rows = []
+    warnings.filterwarnings("ignore", "Tracking was told")  # Misleading it is the experiment.
+    rows: dict[str, list[str]] = {}
     for customers in arguments.customers:
         markets = panel(arguments.panel, arguments.markets, customers)
-        for entrants, cases in (OPEN | MISLED, markets), (CLOSED, list(map(closed, markets))):
+        for entrants, cases in (OPEN, markets), (CLOSED, list(map(closed, markets))):
             bests = list(map(best_revenue, cases))
             for name, entrant in entrants.items():
-                rows.append([f"{customers:,}", name, *summary(entrant, cases, bests)])
-    print(markdown_table(["n", "Policy", "Mean loss, %", "Worst market, %"], rows))
+                rows.setdefault(name, [name]).append(summary(entrant, cases, bests))
+    text = markdown_table(["Policy", *(f"n = {n:,}" for n in arguments.customers)], rows.values())
+    print(text)
+    if arguments == parser.parse_args([]):
+        TABLE.write_text(text + "\n", "utf-8")
     print(f"\nTracking plays {seasons_a_second():.0f} seasons a second with four prices.")
 
 
