@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -65,18 +66,23 @@ def keep_wanted(table: Table, wanted: dict[str, list[str]], notes: list[str]) ->
     return table.select(keep)
 
 
+def _text(cell: object) -> str:
+    """A cell without what typing varies: letter case, wide letters and a final full stop."""
+    text = unicodedata.normalize("NFKC", spelling(cell)).casefold()
+    return text.removesuffix(".") or text
+
+
 def _key(cell: object) -> str:
     """One spelling of a value, so that 4.5 finds 4.50, and a date finds its midnight."""
-    text = spelling(cell).casefold().removesuffix(" 00:00:00")
+    text = _text(cell).removesuffix(" 00:00:00")
     return text.rstrip("0").rstrip(".") if re.fullmatch(r"-?\d+\.\d+", text) else text
 
 
 def _holding(column: Column, values: list[str]) -> Mask:
     # An exact spelling wins, since editions 1.1 and 1.10 are not one number.
-    spelt = {spelling(cell).casefold() for cell in column.values}
-    exact = spelt & {value.casefold() for value in values}
-    keys = {_key(value) for value in values if value.casefold() not in exact}
-    return column.where(lambda cell: spelling(cell).casefold() in exact or _key(cell) in keys)
+    exact = {*map(_text, column.values)} & {*map(_text, values)}
+    keys = {_key(value) for value in values if _text(value) not in exact}
+    return column.where(lambda cell: _text(cell) in exact or _key(cell) in keys)
 
 
 def _shown(column: Column) -> list[str]:

@@ -84,6 +84,11 @@ def test_a_mistake_in_where_is_named(where, message):
         read(LEDGER, where=where)
 
 
+def test_a_value_is_found_however_it_was_typed():
+    text = "day,Type,price,units\n1,Order,5,1\n1,Order.,5,2\n1,Ｏｒｄｅｒ,5,4\n1,Orders,5,8"
+    assert read(text, where={"Type": "order"}).units.tolist() == [7]
+
+
 def test_codes_that_are_equal_as_numbers_stay_apart():
     text = "day,build,price,units\n1,1.1,5,2\n1,1.10,5,3\n1,01,5,4\n1,1,5,5"
     for build, units in ("1.1", 2), ("1.10", 3), ("01", 4), (1, 5):
