@@ -43,6 +43,7 @@ def test_the_recursion_agrees_with_literal_customers():
     assert paid.sum() == pytest.approx(expected, abs=4 * paid.std() * len(paid) ** 0.5)
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # SLSQP, in older SciPy.
 @pytest.mark.parametrize("seed", range(8))
 def test_two_markdowns_in_a_row_never_beat_one(seed):
     rng = np.random.default_rng(seed)
