@@ -9,11 +9,10 @@ from .._notebooks.assignments import Assignment
 from .._notebooks.cells import UnreadableError
 from .._notebooks.work import Work, read_work
 from .._people.sites import Owner
-from .._records.files import File, find_files
-from .._records.gradebook import Row, fingerprint, worth_of
+from .._records.files import File, IsKnown, find_files
+from .._records.gradebook import UNKNOWN, Row, fingerprint, worth_of
 from .layout import Found, Layout, describe
 
-UNKNOWN = "unknown"
 # Beside a notebook, these are not an answer to a written question.
 _NOT_ANSWERS = ("/", ".ipynb", ".py", ".pyc", ".json", ".csv", ".npy", ".pkl", ".toml", ".yml")
 
@@ -24,7 +23,11 @@ class Entry:
 
     row: Row
     work: Work | None = None
+    notebooks: tuple[tuple[File, Work], ...] = ()
+    """All her notebooks for this assignment, with the one to grade last."""
     beside: tuple[File, ...] = ()
+    """The other files that may be written answers."""
+    rest: tuple[File, ...] = ()
     upload_name: str = ""
     """The name under which the site's download holds the graded file."""
     named: str = ""
@@ -39,6 +42,11 @@ class Batch:
     layout: str
     due: list[str]
     ownerless: list[str] = field(default_factory=list)
+
+    @property
+    def is_download(self) -> bool:
+        """Whether it has several students' files as Canvas names them."""
+        return len({entry.row.student for entry in self.entries if entry.row.site == "canvas"}) > 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +68,12 @@ class _Upload:
         return self.file.path
 
 
-def collect(source: Path, assignments: Mapping[str, Assignment], layout: Layout) -> Batch:
+def collect(
+    source: Path, assignments: Mapping[str, Assignment], layout: Layout, is_known: IsKnown
+) -> Batch:
     """Return the entries of every student who has a file or a folder in `source`."""
     read = {}
-    for file in find_files(source):
+    for file in find_files(source, is_known):
         work, problem = None, file.problem
         if not problem:
             try:
@@ -113,30 +123,39 @@ def _entries(student: str, uploads: list[_Upload], due: list[str]) -> list[Entry
                 which = "fullest" if upload.owner.stamp == chosen.owner.stamp else "latest"
                 notes.append(f"The {which} of several notebooks was graded, not {upload.path}.")
         notes += [upload.remark for upload in broken if upload.named in ("", name)]
-        others = [u for u in uploads if u.named in ("", name, chosen.named)]
-        entries.append(replace(_entry(name, chosen, others, notes), work=work))
+        others = [u for u in uploads if u.named in ("", name, chosen.named) and not u.work]
+        versions.sort(key=lambda version: version[1] is chosen)
+        kept = tuple((upload.file, version) for version, upload in versions)
+        entries.append(replace(_entry(name, chosen, others, notes), work=work, notebooks=kept))
 
     missing = {*due, *(upload.named for upload in uploads if upload.named)} - set(notebooks)
     for name in sorted(missing) if missing or notebooks else [UNKNOWN]:
         causes = [upload for upload in uploads if upload.named == name]
         causes = causes or [upload for upload in broken if not upload.named]
-        if causes:
-            entries.append(_entry(name, causes[0], causes, [upload.remark for upload in causes]))
-        else:
+        # On a site, all that she uploads is meant for the assignment that is due.
+        unnamed = [
+            u for u in uploads if not (u.named or u.work) and (u.owner.site or not notebooks)
+        ]
+        notes = [upload.remark for upload in causes]
+        if not causes:
             held = ", ".join(notebooks) or "another assignment"
-            note = f"No notebook for this assignment was handed in, only for {held}."
-            entries.append(Entry(Row(student, name, notes=note, site=uploads[0].owner.site)))
+            notes = [f"No notebook for this assignment was handed in, only for {held}."]
+        if others := list(dict.fromkeys(causes + unnamed)):
+            entries.append(_entry(name, others[0], others, notes))
+        else:
+            entries.append(Entry(Row(student, name, notes=notes[0], site=uploads[0].owner.site)))
     return entries
 
 
 def _entry(assignment: str, chosen: _Upload, others: list[_Upload], notes: list[str]) -> Entry:
-    beside = tuple(
-        replace(upload.file, own_name=upload.owner.own_name)
-        if upload.upload_name == upload.file.parts[-1]
-        else upload.file
-        for upload in others
-        if not (upload.work or upload.owner.is_receipt or upload.path.endswith(_NOT_ANSWERS))
-    )
+    beside, rest = list[File](), list[File]()
+    for upload in others:
+        is_renamed = upload.upload_name == upload.file.parts[-1]
+        file = replace(upload.file, own_name=upload.owner.own_name) if is_renamed else upload.file
+        if not (upload.work or upload.owner.is_receipt or upload.path.endswith(_NOT_ANSWERS)):
+            beside.append(file)
+        elif not upload.path.endswith("/"):
+            rest.append(file)
     owner, file_id = chosen.owner, fingerprint(chosen.file.content)
     contents = sorted({file_id, *(fingerprint(file.content) for file in beside)})
     row = Row(
@@ -148,6 +167,6 @@ def _entry(assignment: str, chosen: _Upload, others: list[_Upload], notes: list[
         lateness="late" if owner.is_late else "",
         version=fingerprint(repr(contents).encode()) if len(contents) > 1 else file_id,
         site=owner.site,
-        stamp=owner.stamp,
+        stamp=owner.stamp if chosen.work else 0,
     )
-    return Entry(row, None, beside, chosen.upload_name, chosen.named)
+    return Entry(row, None, (), tuple(beside), tuple(rest), chosen.upload_name, chosen.named)

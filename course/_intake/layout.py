@@ -20,6 +20,7 @@ from .._records.files import File, Parts
 LAYOUTS = ("folders", "files", *sites.SITES)
 _DESCRIPTIONS = {"folders": "a folder for each student", "files": "files named after students"}
 _NEVER_WORK = (".csv", ".xlsx", ".yml")
+_SCANS = (".png", ".jpg", ".jpeg", ".heic", ".webp", ".pdf", ".docx")
 _Key = TypeVar("_Key", bound=Hashable)
 
 
@@ -210,6 +211,8 @@ class Layout:
                 found.owner = Owner(self.names.label(name) or found.file.parts[-1])
             elif self.names.personal(name) and not found.file.path.lower().endswith(_NEVER_WORK):
                 found.owner = Owner(self.names.label(name))
+            elif found.file.path.lower().endswith(_SCANS):
+                found.owner = Owner(found.file.parts[-1])
 
     def _notebook_of(self, found: Found, notebooks: list[Found]) -> Found | None:
         """Return the one notebook that a loose picture or PDF is named after or linked from."""
@@ -221,12 +224,12 @@ class Layout:
             lambda notebook: words(notebook.parts[-1]) == words(found.parts[-1]),
             lambda notebook: bool(personal) and personal == self.names.personal(notebook.parts[-1]),
             lambda notebook: any(link in notebook.file.content for link in links),
-            lambda notebook: not personal or self.names.is_impersonal(notebook.parts[-1]),
+            # A lone notebook with no name on it is in one student's own folder.
+            lambda notebook: len(notebooks) == 1 and not self.names.personal(notebook.parts[-1]),
         ]
         for test in tests:
             matches = [notebook for notebook in notebooks if test(notebook)]
-            is_a_guess = test is tests[-1] and len(notebooks) > 1
-            if len({notebook.owner for notebook in matches}) == 1 and not is_a_guess:
+            if len({notebook.owner for notebook in matches}) == 1:
                 return matches[0]
         return None
 

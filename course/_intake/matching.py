@@ -1,98 +1,166 @@
-"""Matching a batch's students with the class list, and with the rows that they have already."""
+"""Whose row a hand-in goes into. Only an exact identity decides; anything less is held."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from .._people.class_list import ClassList, Person
-from .._people.names import Names
+from .._people.names import Names, name_and_number
 from .._people.sites import canvas
-from .._records.gradebook import NOTHING, Row
-from .batch import Entry
+from .._records.gradebook import UNKNOWN, Row, Rows, fingerprint
 
-Rows = Mapping[tuple[str, str], Row]
+
+def people_of(class_list: ClassList, row: Row) -> list[Person]:
+    # Format 1.0 does not say which site a row came from, but its file's name does.
+    is_from_site = f"_{_number(row)}_" in row.file
+    return class_list.find(row.student, row.site or (class_list.site if is_from_site else ""))
 
 
 def rows_by_person(class_list: ClassList, rows: Iterable[Row]) -> dict[Person, list[Row]]:
     found = defaultdict(list)
     for row in rows:
-        for person in class_list.find(row.student, row.site or _site_of(row, class_list)):
+        for person in [] if row.is_held else people_of(class_list, row):
             found[person].append(row)
     return found
 
 
-def identify(entries: list[Entry], rows: Rows, class_lists: Mapping[str, ClassList]) -> list[str]:
-    """Give each entry the name and the row of the student that it is from.
+def file_key(row: Row) -> str:
+    """Return the name under which an answer about one hand-in is remembered."""
+    return f"{row.file} {row.file_id}"
 
-    Return the files that match nobody on their assignment's class list.
+
+@dataclass(frozen=True)
+class Register:
+    """All that says who is who: the gradebook, each assignment's list, and what she has told us.
+
+    `told` maps a nickname, or a `file_key`, to names for the student, the most exact first.
     """
-    strangers = []
-    for name in dict.fromkeys(entry.row.assignment for entry in entries):
-        new = [entry.row for entry in entries if entry.row.assignment == name]
-        old = [row for row in rows.values() if row.assignment == name]
-        # In Canvas she may change her name, but keeps her number. One file proves no Canvas.
-        is_download = sum(row.site == "canvas" for row in new) > 1
-        numbers = {_number(row): row for row in old if row.site == "canvas" and is_download}
-        for row in new:
-            if row.site == "canvas" and row.key not in rows and _number(row) in numbers:
-                row.student_id = numbers[_number(row)].student_id
-        if class_list := class_lists.get(name):
-            strangers += [row.file for row in _apply(class_list, new, old, rows) if row.file]
-    return strangers
 
+    rows: Rows
+    lists: Mapping[str, ClassList]
+    told: dict[str, list[str]]
+    names: Names
+    is_download: bool = False
+    """Whether the batch has several students' files as Canvas names them."""
 
-def absentees(class_list: ClassList, name: str, worth: dict[str, int], rows: Rows) -> list[Row]:
-    """Return a row for each person on the list who has none for this assignment."""
-    present = rows_by_person(class_list, (r for r in rows.values() if r.assignment == name))
-    absent = [person for person in class_list.people if person not in present]
-    return [Row(p.student, name, worth=worth, notes=NOTHING, site=class_list.site) for p in absent]
+    def place(self, new: Row, is_due: bool = True, is_trusted: bool = False) -> Row:
+        """Return a copy of `new` with the name and the id of the row into which it goes.
 
+        If it `is_trusted`, then without a class list its name counts, however little it says.
+        """
+        class_list = self.lists.get(new.assignment)
+        if new.assignment == UNKNOWN:
+            return self._held(new)
+        if found := self.as_told(new, self.told.get(file_key(new), [])):
+            return found
+        people = people_of(class_list, new) if class_list else []
+        if class_list and not people and new.site == "moodle" and not is_due:
+            # Moodle gives her another number in each assignment.
+            people = class_list.find(name_and_number(new.student)[0])
+        if class_list and people:
+            return self._as_listed(new, class_list, people) or self._held(new)
+        if found := self.as_told(new, self.told.get(new.student, [])):
+            return found
+        for old in self._theirs(new):
+            if self._is_same_person(old, new, is_due):
+                is_renamed = not class_list and old.site == "canvas"
+                return replace(new, student_id=old.student_id) if is_renamed else _into(new, old)
+        if class_list:
+            return self._as_stranger(new, class_list)
+        return new if is_trusted or not self._may_be_another(new) else self._held(new)
 
-def refuse_strangers(entries: list[Entry], rows: Rows, names: Names) -> None:
-    """Stop if a file would replace one that may be another student's."""
-    for new in (entry.row for entry in entries):
-        old = rows.get(new.key)
-        if not (old and old.file_id and new.file_id) or old.file_id == new.file_id:
-            continue
+    def as_told(self, new: Row, names: list[str]) -> Row | None:
+        """Place `new` with the student who has one of these names."""
+        class_list = self.lists.get(new.assignment)
+        for name in names:
+            people = class_list.find(name) if class_list else []
+            if class_list and people:
+                return self._as_listed(new, class_list, people, may_share=True)
+            if old := next((row for row in self._theirs(new) if row.student == name), None):
+                return _into(new, old)
+        # She is on no list.
+        is_unlisted = names and (not class_list or len(names) == 1)
+        return _into(new, Row(names[0], new.assignment)) if is_unlisted else None
+
+    def _theirs(self, new: Row) -> list[Row]:
+        return [r for r in self.rows.values() if r.assignment == new.assignment and not r.is_held]
+
+    def _as_listed(
+        self, new: Row, class_list: ClassList, people: list[Person], may_share: bool = False
+    ) -> Row | None:
+        theirs = [(row, people_of(class_list, row)) for row in self._theirs(new)]
+        # A spreadsheet may have spoilt her row's name, but not its id.
+        own = [row for row, of in theirs if of == people or (not of and row.key == new.key)]
+        own.sort(key=lambda row: (row.key != new.key, not row.file))
+        shared = [row for row, of in theirs if len(people) == 1 and people[0] in of]
+        if shared and not own:
+            return _into(new, shared[0]) if may_share else None
+        name = people[0].student if len(people) == 1 else own[0].student if own else new.student
+        row = _into(new, Row(name, new.assignment, own[0].student_id if own else ""))
+        return replace(row, site=new.site or class_list.site)
+
+    def _is_same_person(self, old: Row, new: Row, is_due: bool) -> bool:
+        """Whether a site says so, though no list does."""
+        if not (new.site and new.site == old.site and _number(new)):
+            return False
+        if new.site == "moodle" and not is_due:
+            name = name_and_number(new.student)[0]
+            return [r for r in self._theirs(new) if name_and_number(r.student)[0] == name] == [old]
+        # In Canvas she may change her name. Without a list, one file proves no Canvas.
+        is_sure = new.assignment in self.lists or self.is_download
+        return new.site == "canvas" and is_sure and _number(old) == _number(new)
+
+    def _as_stranger(self, new: Row, class_list: ClassList) -> Row:
+        """Place a hand-in whose name fits nobody on the list, or several people."""
+        for old in self._theirs(new):
+            if new.file_id and (old.file, old.file_id) == (new.file, new.file_id):
+                return replace(_into(new, old), is_held=not people_of(class_list, old))
+        # A list may be of one section only.
+        own = self.rows.get(new.key)
+        return _into(new, own) if own and new.site and _number(new) else self._held(new)
+
+    def _may_be_another(self, new: Row) -> bool:
+        """Whether, with no class list, a name may stand for two students or for none."""
+        old, names = self.rows.get(new.key), self.names
+        if not (old and old.file_id):
+            # A loose photograph with nobody's name on it.
+            return not new.is_graded and PurePosixPath(new.file).name == new.student
+        if new.file_id in ("", old.file_id, *old.replaced) or new.version in old.replaced:
+            return False
         # A lone file may only look like Canvas's, as om_401_7001_ida does.
-        owner = canvas(PurePosixPath(new.file).name) if len(entries) == 1 else None
-        if new.site and not (owner and owner.student == new.student):
-            continue
+        owner = None if self.is_download else canvas(PurePosixPath(new.file).name)
+        if new.site and not (owner and owner.student == new.student and new.is_graded):
+            return False
         own = names.personal(new.student)
         before, after = (names.personal(*_parts(row.file)) - own for row in (old, new))
-        if names.is_impersonal(new.student) or (before and after and before.isdisjoint(after)):
-            raise ValueError(
-                f"{new.file} would replace {old.file} as the work of {new.student!r}, but they "
-                "may be two students'. If so, put each in a folder with her name; if not, add "
-                "--replace (for make, REPLACE=yes). Nothing was changed."
-            )
+        differ = new.is_graded and before and after and before.isdisjoint(after)
+        return names.is_impersonal(new.student) or bool(differ)
+
+    def _held(self, new: Row) -> Row:
+        """Give a hand-in a row of its own. Only a site's number shows two to be one person's."""
+        for old in self.rows.values():
+            is_waiting = old.is_held or old.assignment == UNKNOWN
+            if is_waiting and (old.assignment, file_key(old)) == (new.assignment, file_key(new)):
+                return replace(_into(new, old), is_held=True)
+        is_numbered = new.site and _number(new) and new.assignment in self.lists
+        mark = fingerprint(f"held {new.student} {'' if is_numbered else file_key(new)}".encode())
+        held = replace(new, student_id=mark, is_held=True)
+        taken = {r.student for r in self.rows.values() if r.assignment == new.assignment}
+        if held.key in self.rows:
+            held.student = self.rows[held.key].student
+        elif new.student in taken:
+            copies = (f"{new.student} [{n}]" for n in range(2, len(taken) + 2))
+            held.student = next(name for name in copies if name not in taken)
+        return held
 
 
-def _apply(class_list: ClassList, new: list[Row], old: list[Row], rows: Rows) -> list[Row]:
-    earlier, present = rows_by_person(class_list, old), rows_by_person(class_list, new)
-    matched = set()
-    for person, (row, *rivals) in present.items():
-        if rivals:
-            raise ValueError(
-                f"{row.file or row.student} and {rivals[0].file or rivals[0].student} both match "
-                f"{person.student} on the class list, but may be two students'. Rename one, or put "
-                "both in one folder with her name. Nothing was changed."
-            )
-        matched.add(id(row))
-        if row.key not in rows and person in earlier:
-            row.student_id = earlier[person][0].student_id
-        if sum(row is theirs[0] for theirs in present.values()) == 1:  # Not a group's.
-            row.student, row.site = person.student, row.site or class_list.site
-    return [row for row in new if id(row) not in matched]
-
-
-def _site_of(row: Row, class_list: ClassList) -> str:
-    """Format 1.0 does not say which site a row came from, but its file's name does."""
-    return class_list.site if f"_{_number(row)}_" in row.file else ""
+def _into(new: Row, old: Row) -> Row:
+    return replace(new, student=old.student, student_id=old.student_id, is_held=False)
 
 
 def _number(row: Row) -> str:
-    return row.student.rpartition("(")[2].removesuffix(")")
+    return name_and_number(row.student)[1]
 
 
 def _parts(path: str) -> tuple[str, ...]:

@@ -75,6 +75,9 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
     changed = [cell for cell in changed if not cell.is_given]
     own = {cell.number: cell for cell in changed if _own_text(cell) or cell.attachments}
 
+    asked = {n for n, question in enumerate(assignment.questions, start=1) if question.is_written}
+    unfilled = {n for c in cells if c.source.strip() == ANSWER_STUB for n in sections[c.number]}
+
     written, nearby, results, ends = {}, {}, {}, {}
     for number, question in enumerate(assignment.questions, start=1):
         key, under = question.key, [cell for cell in cells if number in sections[cell.number]]
@@ -82,7 +85,7 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
         if question.is_written:
             written[key] = [own[cell.number] for cell in under if cell.number in own]
             results[key] = [cell for cell in under if cell.number not in own and cell.outputs]
-            nearby[key] = _strays(number, own, places, sections, assignment)
+            nearby[key] = _strays(number, own, places, sections, asked, unfilled)
     answers = {cell.number for cells in written.values() for cell in cells}
     rest = [cell for cell in changed if cell.number not in answers]
     checks = {
@@ -160,10 +163,10 @@ def _strays(
     own: dict[int, Cell],
     places: dict[int, _Place],
     sections: dict[int, set[int]],
-    assignment: Assignment,
+    written: set[int],
+    unfilled: set[int],
 ) -> list[Cell]:
     """Return her cells elsewhere that name a question, or all that could answer a blank one."""
-    written = {n for n, question in enumerate(assignment.questions, start=1) if question.is_written}
     elsewhere = [cell for cell in own.values() if number not in sections[cell.number]]
     # Such as "Q5", "for question 5", and "5)" or "(5)" at the start of a line.
     mention = re.compile(
@@ -175,9 +178,9 @@ def _strays(
     if len(elsewhere) < len(own):
         return [c for c in named if c.kind != "code" and not sections[c.number] & written]
 
-    # One cell under each other question is that question's answer.
-    taken = {}
-    for other in written:
+    # The cell in the place of another question's stub is that question's answer.
+    taken: dict[int, Cell] = {}
+    for other in written - unfilled:
         under = [cell for cell in elsewhere if other in sections[cell.number]]
         in_place = [cell for cell in under if places.get(cell.number) == (other, "answer")]
         taken |= {cell.number: cell for cell in (in_place or under)[:1]}

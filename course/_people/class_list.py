@@ -4,19 +4,20 @@ The formats follow lib/gradebook_exporter.rb and lib/gradebook_importer.rb in
 instructure/canvas-lms, and mod/assign/gradingtable.php in moodle/moodle.
 """
 
+import html
 import re
+import time
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from .names import words
+from .names import Names, name_and_number, words
 from .sites import Owner
 from .table import Table, heading, read_table
 
 _NAMES = ("student", "name", "full name", "student name")
 _NAME_PARTS = ("lastname", "last name", "surname", "firstname", "first name")
 _KEYS = ("sis user id", "sis login id", "id number", "student id", "username", "login")
-_NUMBERED = re.compile(r"(.*?) ?\((\d+)\)")
 # Moodle writes the worksheet in the teacher's language.
 _MOODLE_HEADINGS = {
     "identifier": ("identifier", "id"),
@@ -29,11 +30,14 @@ _MOODLE_HEADINGS = {
 }
 _MOODLE_SIGNS = ("last modified (grade)", "zuletzt geändert (bewertung)")
 _LATE = re.compile(r"(\d[^-–—]* (?:late|zu spät))\b", re.IGNORECASE)
+_DRAFT = re.compile(r"\s*(draft|entwurf)\b", re.IGNORECASE)
+_PLAIN = Names(())
+DRAFT = "draft"
 
 
 @dataclass(frozen=True)
 class Person:
-    """A student in row `line` of the list. `keys` are her ids, login and email's first part."""
+    """A student in row `line` of the list. `keys` are her ids, login and email."""
 
     line: int
     name: str
@@ -48,9 +52,12 @@ class Person:
 
 
 class ClassList:
-    """The people on a list, and the table that they came from. `site` is "" for a plain list."""
+    """The people on a list, and the table that they came from.
 
-    def __init__(self, path: Path) -> None:
+    `site` is "" for a plain list. `exported` is the time at which the file was saved.
+    """
+
+    def __init__(self, path: Path, exported: float | None = None) -> None:
         if not path.is_file():
             raise ValueError(f"the class list {path} is not a file.")
         table = read_table(path, lambda cells: bool(_site_of(cells)) or _is_plain(cells))
@@ -60,6 +67,7 @@ class ClassList:
                 "worksheet in English or German, or a CSV file with a column headed 'name'."
             )
         self.path, self.content = path, path.read_bytes()
+        self.exported = min(path.stat().st_mtime, time.time()) if exported is None else exported
         header = table.rows[0]
         rows = [row + [""] * (len(header) - len(row)) for row in table.rows[1:] if row != header]
         rows = [header, *(row for row in rows if any(map(str.strip, row)))]
@@ -70,26 +78,30 @@ class ClassList:
         if not self.people:
             raise ValueError(f"the class list {path} names nobody.")
         self._by_student: dict[str, Person] = {}
-        self._by_word: dict[str, set[Person]] = defaultdict(set)
+        self._by_spelling: dict[tuple[str, bool], set[Person]] = defaultdict(set)
+        self._by_key: dict[str, list[tuple[str, Person]]] = defaultdict(list)
+        self._groups: dict[str, list[Person]] = defaultdict(list)
+        self._named: dict[str, Person | None] = {}
         for person in self.people:
             if self._by_student.setdefault(person.student, person) is not person:
                 remedy = "delete one" if self.site else "if they are two, add a column 'id'"
                 raise ValueError(f"the class list {path} has {person.student} twice; {remedy}.")
-            for spelling in (*_spellings(person), *map(words, person.keys)):
-                self._by_word[spelling[0] if spelling else ""].add(person)
+            self._index(person)
         self._by_number = {person.number: person for person in self.people if person.number}
 
     def column(self, role: str) -> int | None:
         """Return the index of one of the columns of Moodle's worksheet."""
         return next((n for n, h in enumerate(self._header) if h in _MOODLE_HEADINGS[role]), None)
 
+    def cell(self, person: Person, column: int) -> str:
+        return self.table.rows[person.line][column].strip()
+
     def find(self, student: str, site: str = "") -> list[Person]:
         """Return whom a name in the gradebook stands for: one person, a Moodle group or nobody."""
         if student in self._by_student:
             return [self._by_student[student]]
-        name, number = match.groups() if (match := _NUMBERED.fullmatch(student)) else (student, "")
-        group = [p for p in self.people if p.group and words(p.group) == words(name)]
-        if group:
+        name, number = name_and_number(student)
+        if group := self._groups.get(_as_folder(name)):
             return group
         if self.site and number and site == self.site:
             # Her namesake may have left the course, so her number alone counts.
@@ -108,30 +120,45 @@ class ClassList:
         return person
 
     def by_name(self, text: str) -> Person | None:
-        """Return the one person whose id, login or whole name stands in a file's name."""
-        found = words(text)
-        scores = {}
-        for person in set().union(*(self._by_word.get(word, ()) for word in found)):
-            keys = [key for key in map(words, person.keys) if _is_within(key, found)]
-            names = [name for name in _spellings(person) if set(name) <= set(found)]
-            if keys or names:
-                scores[person] = set().union(*keys, *names)
-        # "Ann Lee Wu" is not Ann Lee when both are in the class.
-        best = [p for p in scores if not any(scores[p] < other for other in scores.values())]
-        return best[0] if len(best) == 1 else None
+        """Return the one person whose whole name, id, login or email is all that a name says."""
+        if text not in self._named:
+            fits = (self._fitting(core, text) for core in _PLAIN.cores(text))
+            people = next(filter(None, fits), set())
+            self._named[text] = next(iter(people)) if len(people) == 1 else None
+        return self._named[text]
+
+    def _fitting(self, core: list[str], text: str) -> set[Person]:
+        plain = words(" ".join(core))
+        keyed = {p for key, p in self._by_key.get(" ".join(plain), ()) if key in text.casefold()}
+        for found, accents in ((core, True), (plain, False)):
+            spellings = " ".join(sorted(found)), "".join(found)
+            if named := {p for s in spellings for p in self._by_spelling.get((s, accents), ())}:
+                return named | keyed
+        # The login "lee" may as well be another student's surname.
+        return keyed and keyed | {p for p in self.people if set(plain) <= set(words(p.name))}
+
+    def _index(self, person: Person) -> None:
+        for accents in (True, False):
+            for spelling in _spellings(person, accents):
+                self._by_spelling[spelling, accents].add(person)
+        for key in {*person.keys, *(key.partition("@")[0] for key in person.keys)} - {""}:
+            self._by_key[" ".join(words(key))].append((key.casefold(), person))
+        for group in {_as_folder(person.group), _as_folder(html.escape(person.group, False))}:
+            if group:
+                self._groups[group].append(person)
 
     def _read_person(self, line: int) -> Person | None:
         row = [" ".join(cell.split()) for cell in self.table.rows[line]]
         cells = dict(zip(self._header, row, strict=False))
         keys = [cells[title] for title in _KEYS if cells.get(title)]
         keys += [cell for title, cell in cells.items() if "mail" in title and cell]
-        keys = [key.partition("@")[0] for key in keys]
         if self.site == "moodle":
             cell = {r: row[n] for r in _MOODLE_HEADINGS if (n := self.column(r)) is not None}
             if not (match := re.fullmatch(r"(\D+?) ?(\d+)", cell["identifier"])):
                 raise self._damaged(line, cell["identifier"], "Participant 123")
             late = _LATE.search(cell.get("status", ""))
             name, lateness = cell.get("name") or match[1], late[1].strip() if late else ""
+            lateness = DRAFT if _DRAFT.match(cell.get("status", "")) else lateness
             return Person(line, name, match[2], tuple(keys), cell.get("group", ""), lateness)
         name = next((cells[title] for title in _NAMES if cells.get(title)), "")
         name = name or ", ".join(cells[title] for title in _NAME_PARTS if cells.get(title))
@@ -165,16 +192,16 @@ def _is_plain(header: list[str]) -> bool:
     return bool(set(header) & {*_NAMES, *_NAME_PARTS})
 
 
-def _spellings(person: Person) -> list[list[str]]:
-    """Return her name as words in any order, and run together from either end."""
-    parts = words(person.name)
-    turned = words(" ".join(reversed(person.name.split(","))))
-    joined = {"".join(order) for order in (parts, turned, parts[-1:] + parts[:-1])}
-    return [parts, *([spelling] for spelling in sorted(joined))] if parts else []
+def _spellings(person: Person, accents: bool) -> set[str]:
+    """Return her name with its words sorted, alone and with each id, and run together."""
+    parts = words(person.name, accents)
+    turned = words(" ".join(reversed(person.name.split(","))), accents)
+    orders = parts, turned, parts[-1:] + parts[:-1], turned[-1:] + turned[:-1]
+    keys = "", person.number, *person.keys
+    spellings = {" ".join(sorted(parts + words(key, accents))) for key in keys}
+    return (spellings | set(map("".join, orders))) - {""}
 
 
-def _is_within(key: list[str], found: list[str]) -> bool:
-    # A short number in a file's name is more likely the week's than hers.
-    if not key or (key[0].isdigit() and len("".join(key)) < 3):
-        return bool(key) and key == found
-    return any(found[start : start + len(key)] == key for start in range(len(found)))
+def _as_folder(group: str) -> str:
+    """Spell a group's name as Moodle does in a download."""
+    return " ".join(re.sub(r"""[&<>"`|':\\/]""", "", group).replace("_", " ").casefold().split())

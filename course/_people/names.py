@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from difflib import SequenceMatcher
 
 _COMMON_WORDS = """
     all an and answer answers archive assign assignment assignments attempt backup batch checkpoint
@@ -15,14 +16,31 @@ _COMMON_WORDS = """
     students submission submissions submit submitted the try txt untitled updated upload uploads
     ver version week wk work zip
 """
+LEAST_LIKENESS = 0.6
 _COMMON = frozenset(_COMMON_WORDS.split())
 _DATE_OR_COPY = re.compile(r"(?<!\d)(20\d\d([-_.]\d\d?){2,5}|20\d\d)(?!\d)|\(\d+\)")
+# An Indian script's vowel signs are marks too, but no name is written without them.
+_ACCENTS = re.compile("[\u0300-\u036f\u05b0-\u05bc\u064b-\u065f]")
 
 
-def words(text: str) -> list[str]:
-    """Split a name into words, without case or accents."""
+def words(text: str, accents: bool = False) -> list[str]:
+    """Split a name into words, without case, and without accents unless they are asked for."""
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    letters = letters if accents else _ACCENTS.sub("", letters)
+    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in letters).split()
+
+
+def name_and_number(student: str) -> tuple[str, str]:
+    """Split "Ida Roe (31)". The number is "" if there is none."""
+    match = re.fullmatch(r"(.*?) ?\((\d+)\)", student)
+    return (match[1], match[2]) if match else (student, "")
+
+
+def likeness(one: str, other: str) -> float:
+    """Return the number of words that two names share, plus less than 1 for their spelling."""
+    these, those = (sorted(words(name_and_number(name)[0])) for name in (one, other))
+    spelling = SequenceMatcher(None, " ".join(these), " ".join(those)).ratio()
+    return len(set(these) & set(those)) + 0.99 * spelling
 
 
 class Names:
@@ -58,6 +76,20 @@ class Names:
         """Whether a name, such as "week 4" or "Untitled (2)", is surely not a student's."""
         is_initials = all(len(word) == 1 and word.isalpha() for word in words(name))
         return not self.personal(name) and not is_initials
+
+    def cores(self, name: str) -> Iterator[list[str]]:
+        """Yield a name's words, and then with fewer, as "hw 1" or "final" go from its ends."""
+        found = words(re.sub(r"\(\d\)", " ", name), accents=True)
+        yield found
+        if self.personal(name):
+            places = range(len(found) + 1)
+            starts = [n for n in places if self._is_padding(found[:n])]
+            ends = [n for n in places if self._is_padding(found[n:])]
+            spans = [found[start:end] for start in starts for end in ends if start < end]
+            yield from sorted(spans, key=len, reverse=True)
+
+    def _is_padding(self, found: list[str]) -> bool:
+        return not found or self.is_impersonal("_".join(["", *found]))
 
     def _is_common(self, word: str) -> bool:
         stem = word.rstrip("0123456789")

@@ -27,6 +27,9 @@ PICTURES = {
 }
 REST = "rest"
 """In place of a question's key: what she handed in that answers no written question."""
+ANY = "later"
+"""In place of a question's key: a file that may be the answer to any of them."""
+CAME = "A file that came with it:"
 
 _MOST_PRINTED = 20_000
 _IMAGE = re.compile(
@@ -54,33 +57,30 @@ class Part:
     given_lines: list[str] = field(default_factory=list)
 
 
+Shown = dict[str, list[Part]]
+
+
 class Answers:
     """Builds the answers of one submission. `contents` collects their files by stored name."""
 
     def __init__(self, beside: tuple[File, ...] = ()) -> None:
         self.contents: dict[str, bytes] = {}
         self._beside = beside
-        self._linked: set[str] = set()
 
-    def of_work(self, work: Work) -> dict[str, list[Part]]:
+    def of_work(self, work: Work) -> Shown:
         """Return each written question's answer: no parts if nothing of hers could be one."""
-        shown = {}
+        shown = {REST: self.of_cells(work.rest)}
         for key, cells in work.written.items():
             cells = sorted([*cells, *work.results[key]], key=lambda c: c.number) if cells else []
-            shown[key] = [part for cell in cells for part in self.of_cell(cell)]
+            shown[key] = self.of_cells(cells)
             if work.nearby[key]:
                 start = "" if cells else "Nothing is under the question. "
                 shown[key].append(Part("remark", f"{start}Elsewhere in her notebook:"))
-                shown[key] += [part for cell in work.nearby[key] for part in self.of_cell(cell)]
-        for file in self._beside:
-            if file.path not in self._linked:
-                named = {f"q{int(n)}" for n in _QUESTION.findall(_name(file))} & set(shown)
-                for key in named or shown:
-                    shown[key] += self.of_file(file)
-        for key, parts in shown.items():
-            if parts and not work.written[key]:
-                parts += [part for cell in work.results[key] for part in self.of_cell(cell)]
+                shown[key] += self.of_cells(work.nearby[key])
         return shown
+
+    def of_cells(self, cells: list[Cell]) -> list[Part]:
+        return [part for cell in cells for part in self.of_cell(cell)]
 
     def of_cell(self, cell: Cell) -> list[Part]:
         if cell.kind == "markdown" or cell.attachments:
@@ -90,15 +90,22 @@ class Answers:
         parts = [] if cell.is_given else [Part("code", cell.source)]
         return parts + [part for output in cell.outputs for part in self._output(output)]
 
-    def of_file(self, file: File) -> list[Part]:
-        """Show a file that was handed in beside the notebook."""
-        remark, suffix = Part("remark", "A file that came with it:"), _suffix(_name(file))
+    def of_file(self, file: File, is_answer: bool) -> Shown:
+        """Show a file that is not her notebook, under the questions that its name gives."""
+        keys = [f"q{int(n)}" for n in _QUESTION.findall(_name(file))] or [ANY]
+        return dict.fromkeys(keys if is_answer else [REST], self._file(file))
+
+    def keep(self, file: File, is_notebook: bool = False) -> str:
+        """Return the name under which a file is to be stored."""
+        return self._keep(file.content, ".ipynb" if is_notebook else _suffix(_name(file)))
+
+    def _file(self, file: File) -> list[Part]:
+        remark, suffix, stored = Part("remark", CAME), _suffix(_name(file)), self.keep(file)
         if file.problem:
             return [Part("remark", f"A {suffix} file came with it, but {file.problem}.")]
         if suffix in (".txt", ".md", ".tex", ".html", ".htm") and len(file.content) < 100_000:
             text = file.content.decode("utf-8-sig", errors="replace")
             return [remark, self._markdown(_without_tags(text) if "htm" in suffix else text, {})]
-        stored = self._keep(file.content, suffix)
         if suffix in PICTURES:
             return [remark, Part("markdown", f"![](attachment:{stored})", {stored: stored})]
         return [remark, Part("file", suffix, {stored: stored})]
@@ -165,7 +172,6 @@ class Answers:
         files = files or [f for f in self._beside if renamed.fullmatch(_name(f).casefold())]
         if len(files) != 1 or files[0].problem or _suffix(name) not in PICTURES:
             return ""
-        self._linked.add(files[0].path)
         return self._keep(files[0].content, _suffix(name))
 
     def _keep(self, content: bytes, suffix: str) -> str:

@@ -2,37 +2,34 @@
 
 import base64
 import dataclasses
-import html
 import json
-import re
-from collections.abc import Iterable
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._notebooks.assignments import Assignment
-from .._notebooks.cells import UnreadableError, read_cells
 from .._people.class_list import ClassList
 from .answers import Answers, Part
 from .gradebook import Row, fingerprint, replace_file
-
-LATER = "later"
-"""In place of a question's key: files that came after the notebook, with none of their own."""
-
-Shown = dict[str, list[Part]]
+from .items import Item
 
 
 @dataclass(frozen=True)
 class Reasons:
-    """What feedback needs beyond the row. It has her name, which a spreadsheet may spoil."""
+    """What feedback needs beyond the row. It has her name, which a spreadsheet may spoil.
+
+    `upload_name` is the name under which the site's download holds her work, and `label` is what a
+    held row's files call her.
+    """
 
     student: str
     faults: dict[str, str] = field(default_factory=dict)
     upload_name: str = ""
+    label: str = ""
 
 
 class Folder:
-    """The paths in the output folder, and its stored parts."""
+    """The paths in the output folder, and its stored parts. The cache only saves time."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -42,12 +39,28 @@ class Folder:
         self.files = self.marking / "files"
         self._kept = root / "kept"
 
+    def read(self, name: str) -> Any:
+        """Return what is kept under a name, or None."""
+        path = self._kept / f"{name}.json"
+        try:
+            return json.loads(path.read_bytes())
+        except FileNotFoundError:
+            return None
+        except ValueError as error:
+            raise ValueError(f"{path} is damaged; delete it, and grade its batch again.") from error
+
+    def keep(self, name: str, value: Any) -> None:
+        content = json.dumps(value, default=dataclasses.asdict).encode()
+        replace_file(self._kept / f"{name}.json", content)
+
+    def has(self, name: str) -> bool:
+        return (self._kept / f"{name}.json").exists()
+
     def setting(self, name: str) -> str:
-        return str((_read_json(self._kept / "settings.json") or {}).get(name, ""))
+        return str((self.read("settings") or {}).get(name, ""))
 
     def keep_setting(self, name: str, value: str) -> None:
-        path = self._kept / "settings.json"
-        _write_json(path, (_read_json(path) or {}) | {name: value})
+        self.keep("settings", (self.read("settings") or {}) | {name: value})
 
     def own_assignments(self, given: Path | None) -> Path | None:
         """Return the folder of the instructor's own assignments: as given, or else as last time."""
@@ -55,75 +68,61 @@ class Folder:
 
     def class_list(self, assignment: str) -> ClassList | None:
         path = self._kept / f"class-{assignment}.csv"
-        return ClassList(path) if path.exists() else None
+        exported = float(self.setting(f"exported {assignment}") or 0)
+        return ClassList(path, exported) if path.exists() else None
 
-    def keep_class_list(self, assignment: str, class_list: ClassList) -> None:
+    def keep_class_list(self, assignment: str, class_list: ClassList) -> bool:
+        """Store an assignment's list, unless it is one that a newer list has replaced."""
+        seen, mark = self.setting(f"lists {assignment}").split(), fingerprint(class_list.content)
+        if mark in seen and class_list.exported < float(self.setting(f"exported {assignment}")):
+            return mark == seen[-1]
         replace_file(self._kept / f"class-{assignment}.csv", class_list.content)
+        self.keep_setting(f"exported {assignment}", repr(class_list.exported))
+        self.keep_setting(f"lists {assignment}", " ".join([*(s for s in seen if s != mark), mark]))
+        return True
 
-    def reasons(self, row: Row) -> Reasons | None:
-        stored = _read_json(self.cache / f"reasons-{_name(row)}.json")
-        return Reasons(*stored) if stored else None
+    def reasons(self, row: Row) -> Reasons:
+        stored = self.read(f"reasons-{row_name(row)}")
+        return Reasons(**stored) if stored else Reasons(row.student)
 
     def keep_reasons(self, row: Row, reasons: Reasons) -> None:
-        _write_json(self.cache / f"reasons-{_name(row)}.json", dataclasses.astuple(reasons))
+        self.keep(f"reasons-{row_name(row)}", reasons)
 
-    def answers(self, row: Row) -> Shown:
-        stored = _read_json(self._kept / f"answers-{_name(row)}.json") or {}
-        return {key: [Part(*part) for part in parts] for key, parts in stored.items()}
+    def items(self, row: Row) -> list[Item]:
+        """Return all that has been handed in for a row, in the order in which it came."""
+        items = self.read(f"handed-in-{row_name(row)}") or []
+        for item in items:
+            for name in ("parts", "results"):
+                item[name] = {key: [Part(**p) for p in parts] for key, parts in item[name].items()}
+        return [Item(**item) for item in items]
 
-    def keep_answers(self, row: Row, shown: Shown) -> None:
-        stored = {key: list(map(dataclasses.astuple, parts)) for key, parts in shown.items()}
-        _write_json(self._kept / f"answers-{_name(row)}.json", stored)
+    def keep_items(self, row: Row, items: list[Item]) -> None:
+        self.keep(f"handed-in-{row_name(row)}", items)
 
     def keep_files(self, answers: Answers) -> None:
+        """Store files for good, and beside the marking notebook, which links to them."""
         for name, content in answers.contents.items():
-            if not (self.files / name).exists():
-                replace_file(self.files / name, content)
+            if not (kept := self._kept / "files" / name).exists():
+                replace_file(kept, content)
+            self.file(name)
 
-    def adopt_marking_notebook(self, assignment: Assignment, rows: Iterable[Row]) -> None:
-        """Recover the answers that release 1.0 kept only in its marking notebook."""
-        path = self.marking / f"{assignment.name}.ipynb"
-        lacking = {
-            row.student: row
-            for row in rows
-            if row.assignment == assignment.name and row.automatic
-            if not (self._kept / f"answers-{_name(row)}.json").exists()
-        }
-        try:
-            cells = read_cells(path.read_bytes()) if lacking else []
-        except (OSError, UnreadableError):
-            return
-        found: dict[str, Shown] = {}
-        answers, parts = Answers(), list[Part]()
-        for cell in cells:
-            if heading := re.fullmatch(r"---\n\n### (q\d+): (.*)", cell.source):
-                parts = found.setdefault(html.unescape(heading[2]), {}).setdefault(heading[1], [])
-            elif cell.source.startswith("## Question"):
-                parts = []
-            else:
-                parts += answers.of_cell(cell)
-        self.keep_files(answers)
-        for student in found.keys() & lacking.keys():
-            self.keep_answers(lacking[student], found[student])
+    def file(self, stored: str) -> Path:
+        """Return a stored file's place beside the marking notebook, and put it back if need be."""
+        path, kept = self.files / stored, self._kept / "files" / stored
+        if kept.is_file() and not path.exists():
+            self.files.mkdir(parents=True, exist_ok=True)
+            try:
+                os.link(kept, path)
+            except OSError:
+                replace_file(path, kept.read_bytes())
+        return path
 
     def encoded(self, stored: str) -> str:
         """Return a stored file in base 64, or "" if it has gone."""
-        path = self.files / stored
+        path = self.file(stored)
         return base64.b64encode(path.read_bytes()).decode() if path.exists() else ""
 
 
-def _name(row: Row) -> str:
+def row_name(row: Row) -> str:
+    """Return a name for a row that says nothing about the student."""
     return fingerprint(repr(row.key).encode())
-
-
-def _read_json(path: Path) -> Any:
-    try:
-        return json.loads(path.read_bytes())
-    except FileNotFoundError:
-        return None
-    except ValueError as error:
-        raise ValueError(f"{path} is damaged; delete it, and grade its batch again.") from error
-
-
-def _write_json(path: Path, value: Any) -> None:
-    replace_file(path, json.dumps(value).encode())

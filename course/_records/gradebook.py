@@ -5,7 +5,8 @@ stands for the student, `file` for the submission, `of` for what each question w
 `q2`, ... for the points, with ``?`` for a written answer. A cell of points that differs from the
 record is the instructor's, and stays. Format 1.1 adds `all`, for the submission with the files
 beside it, `was`, for the submissions that it replaced, `site`, for the site that it came from, and
-`at`, for its place in that site's order of uploads.
+`at`, for its place in that site's order of uploads. Format 1.2 adds `held`, for work that may be
+anybody's.
 
 Instructors keep this file for years, so every release must read what every earlier one wrote. A row
 is read against its own record, whatever has since become of the assignment.
@@ -27,11 +28,14 @@ from .._notebooks.assignments import Assignment
 from .._people.table import read_table
 
 AWAITING = "awaiting marks"
+HELD = "held"
+UNKNOWN = "unknown"
 NOTHING = "Nothing was handed in."
 _QUESTION = re.compile(r"q\d+")
 _REMARK = re.compile(r"q\d+ comment")
 _RECORD_WORD = re.compile(
-    r"(id|file|all)=[0-9a-f]*|was=[0-9a-f+]+|site=[a-z]+|at=\d+|of=\d+(\+\d+)*|q\d+=(\?|\d+)"
+    r"(id|file|all)=[0-9a-f]*|was=[0-9a-f+]+|site=[a-z]+|at=\d+|held=1"
+    r"|of=\d+(\+\d+)*|q\d+=(\?|\d+)"
 )
 # No question is worth a thousand points, so a comma can only be a decimal comma.
 _NUMBER = re.compile(r"\d+([.,]\d*)?|[.,]\d+")
@@ -41,6 +45,7 @@ _LATE = "handed in late"
 _LATER_COLUMNS = (_LATE, "adjustment", "comment", "review", "notes", "file", "record")
 
 Points = dict[str, float | None]
+Rows = dict[tuple[str, str], "Row"]
 
 
 class FormatWarning(UserWarning):
@@ -72,6 +77,7 @@ class Row:
     replaced: tuple[str, ...] = ()
     site: str = ""
     stamp: int = 0
+    is_held: bool = False
 
     def __post_init__(self) -> None:
         # The id survives a spreadsheet that drops a name's accents or leading zeros.
@@ -91,8 +97,13 @@ class Row:
         return round(sum(p or 0 for p in self.points.values()) + (self.adjustment or 0), 9)
 
     @property
+    def is_graded(self) -> bool:
+        """Whether a notebook was graded. Without one, only written questions await marks."""
+        return bool(self.automatic) and self.automatic.keys() >= self.worth.keys()
+
+    @property
     def has_total(self) -> bool:
-        return bool(self.points) or self.adjustment is not None
+        return self.is_graded or bool(self.entered) or self.adjustment is not None
 
     @property
     def is_touched(self) -> bool:
@@ -102,6 +113,8 @@ class Row:
 
     @property
     def status(self) -> str:
+        if self.is_held:
+            return HELD
         if not self.has_total:
             return "not graded" if self.file or self.notes != NOTHING else "not handed in"
         return AWAITING if None in self.points.values() else "complete"
@@ -109,6 +122,10 @@ class Row:
 
 def fingerprint(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:12]
+
+
+def written_keys(assignment: Assignment | None) -> list[str]:
+    return [q.key for q in assignment.questions if q.is_written] if assignment else []
 
 
 def worth_of(assignment: Assignment | None) -> dict[str, int]:
@@ -229,6 +246,7 @@ def _cells(row: Row) -> dict[str, str]:
         "was": "+".join(row.replaced),
         "site": row.site,
         "at": str(row.stamp or ""),
+        "held": "1" if row.is_held else "",
     }
     record |= {name: value for name, value in additions.items() if value}
     if row.worth:
@@ -306,6 +324,7 @@ def _read_row(cells: dict[str, str], assignments: Mapping[str, Assignment]) -> R
         replaced=tuple(filter(None, record.pop("was", "").split("+"))),
         site=record.pop("site", ""),
         stamp=int(record.pop("at", 0)),
+        is_held=bool(record.pop("held", "")),
         worth=worth,
         automatic={key: None if value == "?" else float(value) for key, value in record.items()},
         comment=text("comment"),

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 
 from .._notebooks.assignments import Assignment
 from .._records.gradebook import AWAITING, Row
 
+_MARKED = "Marked by your instructor."
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -53,6 +54,12 @@ def feedback_paths(folder: Path, rows: Iterable[Row]) -> dict[tuple[str, str], P
     return paths
 
 
+def faults_in(page: str) -> dict[str, str]:
+    """Read the hints back from a page of feedback."""
+    lines = re.findall(r"<tr><td>(\d+)\. [^<]*</td><td>[^<]*</td><td>([^<]*)", page)
+    return {f"q{n}": unescape(remark).removeprefix(_MARKED).strip() for n, remark in lines}
+
+
 def as_html(text: str) -> str:
     return escape(text, quote=False).replace("\n", "<br>")
 
@@ -75,10 +82,12 @@ def _body(row: Row, assignment: Assignment | None, faults: dict[str, str]) -> st
             points = row.points.get(question.key, 0)
             score = AWAITING if points is None else f"{points:g} of {question.points}"
             remark = faults.get(question.key, "")
+            if question.is_written:
+                remark = "Not answered." if row.automatic.get(question.key) == 0 else ""
             if question.key in row.entered:
                 # Part marks for code still deserve the hint.
                 hint = "" if question.is_written or points == question.points else remark
-                remark = f"Marked by your instructor. {hint}".strip()
+                remark = f"{_MARKED} {hint}".strip()
             remark = f"{remark}\n{row.remarks.get(question.key, '')}".strip()
             body.append(_line(f"{question.key[1:]}. {question.title}", score, remark))
         if row.adjustment:

@@ -8,6 +8,7 @@ import webbrowser
 from .._notebooks.assignments import load_assignments, with_her_own
 from .._options import add_course_options, require_unix
 from .._records.folder import Folder
+from .._returns.report import report
 from ._desk import Desk
 from ._server import Server
 
@@ -44,11 +45,7 @@ def main(arguments: list[str] | None = None) -> None:
     with server, contextlib.suppress(KeyboardInterrupt):
         server.serve_forever()
     print()
-    for name, published in desk.finish().items():
-        for path in published.paths:
-            print(f"For the site: {path}")
-        for caution in published.cautions:
-            print(f"warning: {name}: {caution}")
+    report(*desk.finish(), [])
 
 
 if __name__ == "__main__":

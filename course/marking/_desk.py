@@ -1,24 +1,28 @@
 """What the marking page shows, and what it saves. The gradebook is read afresh every time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
+from .._intake.settling import Clerk, Doubt
 from .._notebooks.assignments import Assignment, Question
 from .._records.answers import REST, Part
-from .._records.folder import Folder
+from .._records.folder import Folder, row_name
 from .._records.gradebook import (
+    UNKNOWN,
     Row,
-    fingerprint,
     locked,
     new_backup,
     read_gradebook,
     read_mark,
     replace_file,
     write_gradebook,
+    written_keys,
 )
-from .._returns.marking_notebook import parts_for
-from .._returns.publishing import Published, publish
+from .._records.items import shown_of
+from .._returns.marking_notebook import write_marking_notebook
+from .._returns.publishing import Published, Publisher, pages_of, withdraw
+from .._returns.upgrading import upgrade
 from ._html import to_html
 
 
@@ -46,11 +50,13 @@ class Desk:
             raise ValueError(f"{folder.gradebook} does not exist; grade a batch first.")
         self.folder, self._assignments = folder, assignments
         self._published: dict[str, Published] = {}
+        self._publisher = Publisher(folder, assignments)
         self._written, self._copy = b"", new_backup(folder.gradebook)
         with locked(folder.gradebook):
             rows = self._rows()
-            for assignment in assignments.values():
-                folder.adopt_marking_notebook(assignment, rows)
+            upgrade(folder, rows, assignments)
+            if rows != self._rows():
+                write_gradebook(folder.gradebook, rows, assignments)
 
     def questions(self) -> list[dict[str, Any]]:
         """List the written questions that anyone has been graded on, with how many await marks."""
@@ -72,7 +78,9 @@ class Desk:
         """Return one question, its rubric, and the whole class's answers."""
         question, rows = self._question(name, key), _graded(self._rows(), name, key)
         # Without names, the alphabet would still give people away.
-        rows.sort(key=lambda row: _alias(row) if hide_names else row.student.casefold())
+        rows.sort(key=lambda row: row_name(row) if hide_names else row.student.casefold())
+        written = written_keys(self._assignments[name])
+        shown = {row.key: shown_of(row, self.folder.items(row), written) for row in rows}
         answers = [
             {
                 "student": row.student_id,
@@ -80,8 +88,9 @@ class Desk:
                 "name": f"Student {number}" if hide_names else row.student,
                 "lateness": "" if hide_names else row.lateness,
                 "most": row.worth[key],
-                "html": to_html(parts_for(row, self.folder.answers(row), key)),
-                "more": to_html(self.folder.answers(row).get(REST, [])),
+                "remark": _remark(row),
+                "html": to_html(shown[row.key][key]),
+                "more": to_html(shown[row.key][REST]),
                 **_fields(row, key),
             }
             for number, row in enumerate(rows, start=1)
@@ -108,15 +117,73 @@ class Desk:
                 raise ValueError(f"it has been changed elsewhere to {before!r}; reload the page")
             is_loss = had_mark if change.field == "mark" else not after.startswith(before)
             self._write(rows, is_loss and after != before)
-            self._published[row.assignment] = publish(
-                self.folder, rows, self._assignments, row.assignment
-            )
+            self._publish(rows, row.assignment)
         return _fields(row, key)
 
-    def finish(self) -> dict[str, Published]:
-        """Wait for any save that is under way, and return what is ready for the site."""
+    def doubts(self) -> list[dict[str, Any]]:
+        """List what is hers to settle: held work, columns, and others' grades on the site."""
         with locked(self.folder.gradebook):
-            return dict(self._published)
+            rows = self._rows()
+            # Files for no known assignment stand under no question, so they are shown here.
+            pages = {
+                (UNKNOWN, row.student): to_html(shown_of(row, self.folder.items(row), [])[REST])
+                for row in rows
+                if row.assignment == UNKNOWN
+            }
+            return [
+                asdict(doubt) | {"html": pages.get((doubt.assignment, doubt.subject), "")}
+                for doubt in self._doubts(rows)
+            ]
+
+    def settle(self, kind: str, assignment: str, subject: str, answer: str) -> None:
+        """Act on her answer to one of the `doubts`."""
+        folder = self.folder
+        with locked(folder.gradebook):
+            rows = {row.key: row for row in self._rows()}
+            asked = {(d.kind, d.assignment, d.subject): d for d in self._doubts([*rows.values()])}
+            if not (doubt := asked.get((kind, assignment, subject))) or answer not in doubt.choices:
+                raise ValueError("it has been settled elsewhere; reload the page")
+            names = {assignment, answer} & set(self._assignments)
+            if kind == "column":
+                self._publisher.choose_column(assignment, answer)
+            elif kind == "overwrite":
+                self._publisher.overwrite(assignment, subject)
+            else:
+                pages, held = (
+                    pages_of(folder, rows.values()),
+                    {r.assignment for r in rows.values() if r.is_held},
+                )
+                row = next(
+                    r
+                    for r in rows.values()
+                    if r.is_held and (r.assignment, r.student) == (assignment, subject)
+                )
+                Clerk(folder, self._assignments, rows).settle(row, answer)
+                self._write([*rows.values()], is_loss=True)
+                withdraw(pages - pages_of(folder, rows.values()))
+                names |= held & set(self._assignments)
+                for name in names:
+                    theirs = [row for row in rows.values() if row.assignment == name]
+                    write_marking_notebook(folder, self._assignments[name], theirs)
+            for name in names:
+                self._publish([*rows.values()], name)
+
+    def finish(self) -> tuple[dict[str, Published], list[Doubt]]:
+        """Wait for any save that is under way. Return what is ready for the site, and held."""
+        with locked(self.folder.gradebook):
+            try:
+                held = [doubt for doubt in self._doubts(self._rows()) if doubt.kind == "assign"]
+            except ValueError:  # The page has told her what is wrong with the gradebook.
+                held = []
+            return dict(self._published), held
+
+    def _doubts(self, rows: list[Row]) -> list[Doubt]:
+        held = Clerk(self.folder, self._assignments, {row.key: row for row in rows}).doubts()
+        names = sorted({row.assignment for row in rows})
+        return held + [doubt for name in names for doubt in self._publisher.doubts(rows, name)]
+
+    def _publish(self, rows: list[Row], name: str) -> None:
+        self._published[name] = self._publisher.publish(rows, name, is_ready=True)
 
     def _write(self, rows: list[Row], is_loss: bool) -> None:
         """Back up every version but those to which the next one only adds.
@@ -146,8 +213,9 @@ def _graded(rows: list[Row], name: str, key: str) -> list[Row]:
     return [row for row in rows if row.assignment == name and key in row.automatic]
 
 
-def _alias(row: Row) -> str:
-    return fingerprint(repr(row.key).encode())
+def _remark(row: Row) -> str:
+    held = "Held: this counts for nobody until you say whose it is. " * row.is_held
+    return held + "No notebook came, so her code earns no points." * (not row.is_graded)
 
 
 def _fields(row: Row, key: str) -> dict[str, str]:

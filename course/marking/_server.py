@@ -42,6 +42,8 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             if route == "questions":
                 self._json(desk.questions())
+            elif route == "doubts":
+                self._json(desk.doubts())
             elif route == "sheet":
                 hide_names = query.get("names") == "hidden"
                 self._json(
@@ -52,7 +54,7 @@ class _Handler(BaseHTTPRequestHandler):
             elif folder == "mathjax" and (mathjax := find_spec("sphinx-mathjax-offline")):
                 self._static(Path(mathjax.origin or "").parent / "static" / "mathjax", name)
             elif folder == "files" and name and "/" not in name:
-                self._students_file(desk.folder.files / name)
+                self._students_file(desk.folder.file(name))
             else:
                 self.send_error(HTTPStatus.NOT_FOUND)
         except (ValueError, OSError) as error:
@@ -63,9 +65,12 @@ class _Handler(BaseHTTPRequestHandler):
             return
         try:
             length = int(self.headers.get("Content-Length", ""))
-            if route != "save" or not 0 <= length <= _MOST_BYTES:
+            if route not in ("save", "settle") or not 0 <= length <= _MOST_BYTES:
                 raise TypeError
-            self._json(self.server.desk.save(Change(**json.loads(self.rfile.read(length)))))
+            desk, fields = self.server.desk, json.loads(self.rfile.read(length))
+            if route == "settle":
+                desk.settle(**fields)
+            self._json(desk.save(Change(**fields)) if route == "save" else {})
         except (TypeError, KeyError, AttributeError):
             self.send_error(HTTPStatus.BAD_REQUEST)
         except (ValueError, OSError) as error:

@@ -80,6 +80,7 @@ class Card {
 
     this.find(".name").textContent = answer.name;
     this.find(".lateness").textContent = answer.lateness;
+    this.find(".caveat").textContent = answer.remark;
     this.find(".most").textContent = `of ${answer.most}`;
     this.find(".text").innerHTML = answer.html || '<p class="remark">Not answered.</p>';
     const more = this.find(".more");
@@ -228,6 +229,38 @@ async function open(index) {
   (cards.find((card) => card.needsLook) ?? cards[0])?.focus();
 }
 
+// What is hers to settle
+
+async function showDoubts() {
+  const doubts = await ask("doubts"), box = byId("doubts");
+  box.hidden = !doubts.length;
+  box.firstElementChild.textContent = `${doubts.length} for you to settle${hide.checked ? ", once names are shown" : ""}`;
+  box.lastElementChild.replaceChildren(...(hide.checked ? [] : doubts.map(doubtForm)));
+}
+
+function doubtForm({ kind, assignment, subject, text, choices, likely, html }) {
+  const form = byId("doubt").content.firstElementChild.cloneNode(true), select = form.querySelector("select");
+  form.querySelector("span").textContent = text + (likely ? ` Probably ${likely}.` : "");
+  form.querySelector(".text").innerHTML = html;
+  // Nothing is chosen for her, however likely.
+  select.append(new Option("Choose…", ""));
+  for (const choice of new Set([likely, ...choices].filter(Boolean))) {
+    select.append(new Option(kind === "assign" && choice === subject ? `${choice}, who is not on the list` : choice, choice));
+  }
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    try {
+      await Promise.all(cards.map((card) => card.retry()));
+      await ask("settle", { method: "POST", body: JSON.stringify({ kind, assignment, subject, answer: select.value }) });
+      cards = [];
+      await start();
+    } catch (error) {
+      complain(`Not settled: ${error.message}.`);
+    }
+  };
+  return form;
+}
+
 function turn(step) {
   const index = chooser.selectedIndex + step;
   if (questions[index]) open(index);
@@ -255,7 +288,7 @@ document.addEventListener("keydown", (event) => {
     "]": () => turn(1),
     ...(card && { enter: () => goOn(card, 1), arrowdown: () => goOn(card, 1), arrowup: () => goOn(card, -1) }),
   };
-  const isTyping = target === chooser || (target === card?.comment && (key !== "Enter" || event.shiftKey));
+  const isTyping = target.matches?.("select") || (target === card?.comment && (key !== "Enter" || event.shiftKey));
   const action = !isTyping && keys[key.toLowerCase()];
   if (!action) return;
   event.preventDefault();
@@ -264,7 +297,7 @@ document.addEventListener("keydown", (event) => {
 
 list.onclick = ({ target }) => target.matches("img") && target.classList.toggle("large");
 chooser.onchange = () => open(chooser.selectedIndex);
-hide.onchange = () => turn(0);
+hide.onchange = () => (turn(0), showDoubts().catch((error) => complain(error.message)));
 const flushAll = () => cards.forEach((card) => card.flush());
 document.addEventListener("visibilitychange", flushAll);
 window.addEventListener("pagehide", flushAll);
@@ -273,17 +306,23 @@ window.addEventListener("beforeunload", (event) => {
   if (cards.some((card) => card.hasFailed)) event.preventDefault();
 });
 
-try {
-  hide.checked = location.search === "?hide-names";
+async function start() {
   questions = await ask("questions");
+  chooser.replaceChildren();
   for (const question of questions) {
     question.option = chooser.appendChild(new Option());
     label(question);
   }
+  await showDoubts();
   const asked = questions.findIndex((q) => decodeURI(location.hash) === `#${q.assignment}/${q.key}`);
   const index = asked >= 0 ? asked : questions.findIndex((question) => question.awaiting || question.reviews);
   if (questions.length) await open(Math.max(index, 0));
   else complain("The gradebook has no written answers yet.");
+}
+
+try {
+  hide.checked = location.search === "?hide-names";
+  await start();
 } catch (error) {
   complain(`The questions could not be loaded: ${error.message}`);
 }

@@ -105,7 +105,7 @@ def test_a_sitting_from_the_keyboard_with_the_page_closed_half_way(browser, cour
             process.send_signal(signal.SIGINT)
             assert process.wait() == 0
             page.keyboard.type("\n2\n")
-            page.get_by_text("Not saved: the marking command has stopped").wait_for()
+            page.locator("article").last.get_by_text("the marking command has stopped").wait_for()
     rows = nb.read_rows(course)
     assert [row["q4"] for row in rows.values()] == ["2", "1.5", "0"]
     assert (rows["Bo Li", A1]["total"], rows["Bo Li", A1]["q4 comment"]) == ("2.5", "'=Nearly <so>")
@@ -163,3 +163,23 @@ def test_a_long_formula_stays_large_enough_to_read(browser, tmp_path):
         letters = page.locator("article .math svg > g > g > [data-mml-node=mi]:first-child")
         short, *others = (letter.bounding_box()["width"] for letter in letters.all())
         assert len(others) == 2 and min(others) > 0.65 * short
+
+
+def test_held_work_is_settled_on_the_page_and_keeps_its_mark(browser, tmp_path):
+    nb.save(tmp_path, {"class.csv": b"name\nAnn Lee\nRobert Lee\n"})
+    hers = nb.insert(nb.written_only(q4=r"As \(x\) falls."), "q1", "A remark.", "markdown")
+    files = {"Ann Lee/x.ipynb": hers, "Bob Lee/x.ipynb": nb.written_only()}
+    nb.grade(tmp_path, "in", files, "--class-list", tmp_path / "class.csv")
+    with command(tmp_path / "out") as (_, address), new_tab(browser) as tab:
+        page = open_page(tab, address)
+        page.locator("article").first.locator(".math svg").wait_for()
+        page.keyboard.press("r")
+        page.get_by_text("A remark.").wait_for()
+        page.keyboard.type("2\n1\n")
+        page.get_by_text("1 for you to settle").click()
+        page.get_by_label("Whose is Bob Lee/x.ipynb").select_option("Robert Lee")
+        page.get_by_role("button", name="Settle", exact=True).click()
+        page.locator(".name", has_text="Robert Lee").wait_for()
+        assert page.locator("#doubts").is_hidden() and tab.problems == []
+    marks = {student: row["q4"] for (student, _), row in nb.read_rows(tmp_path / "out").items()}
+    assert marks == {"Ann Lee": "2", "Robert Lee": "1"}

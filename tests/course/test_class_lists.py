@@ -18,7 +18,7 @@ Student,ID,SIS User ID,SIS Login ID,Section,Assignment 1 (70),Assignment 12 (71)
 "Roe, Ida",31,00417,iroe,Monday,,9.00,90.00
 "Ng, Zoë",32,00418,zng,Monday,,EX,
 "Ng, Zoë",33,00419,zng2,Monday,,,
-"Wu, Cy",34,00420,cwu,Monday,4.00,,
+"Wu, Cy",34,00420,cwu,Monday,,4.00,
 "Student, Test",99,,a1b2,Monday,,,
 """
 MOODLE = """\
@@ -66,15 +66,15 @@ def test_a_week_with_canvas(tmp_path, capsys):
         "Ng, Zoë (32)": ("not handed in", ""),
         "Ng, Zoë (33)": ("awaiting marks", ""),
         "Wu, Cy (34)": ("not handed in", ""),
-        "wucy (77)": ("awaiting marks", ""),
+        "wucy (77)": ("held", ""),
     }
-    assert "have rows of their own:\n  wucy_77_9003_x.ipynb\n" in capsys.readouterr().err
+    assert "Whose is wucy_77_9003_x.ipynb" in capsys.readouterr().err
 
     mark(tmp_path, Roe=MARKS | {"adjustment": "−1,5"})
     assert grade(tmp_path, CANVAS, paths)["Roe, Ida (31)", A1]["total"] == "4"
     grades, feedback = uploads(tmp_path)
-    assert grades == table(CANVAS.replace("iroe,Monday,", "iroe,Monday,4.00"))
-    assert sorted(feedback) == sorted(paths)
+    assert grades == [table(CANVAS)[0][:6], ["Roe, Ida", "31", "00417", "iroe", "Monday", "4.00"]]
+    assert sorted(feedback) == sorted(paths[:2])
     (cell,) = nbformat.reads(feedback[paths[0]], 4).cells
     assert "4 of 20 points" in cell.source and "<td>Adjustment</td><td>-1.5" in cell.source
 
@@ -86,7 +86,7 @@ def test_a_week_with_moodle(tmp_path, capsys):
     mark(tmp_path, Ida=MARKS | {"comment": "-1 if a<b"}, Zo=MARKS | {"adjustment": "+15"})
     grade(tmp_path, MOODLE, paths)
     grades, feedback = uploads(tmp_path)
-    expected = table(MOODLE)
+    expected = table(MOODLE)[:3]
     expected[1][5], expected[1][-1], expected[2][5] = "27.50", "<p>-1 if a&lt;b</p>", "100.00"
     assert grades == expected
     assert "out of 100, so the totals were scaled" in capsys.readouterr().err
@@ -102,7 +102,7 @@ def test_a_moodle_group_shares_its_grade_and_is_not_taken_for_participant_7(tmp_
     assert [student for student, _ in grade(tmp_path, MOODLE, paths)] == ["Cy Wu (7)", "Owls (7)"]
     mark(tmp_path, Owls=MARKS)
     grade(tmp_path, MOODLE, paths)
-    assert [row[5] for row in uploads(tmp_path)[0][1:]] == ["27.50", "27.50", ""]
+    assert [row[5] for row in uploads(tmp_path)[0][1:]] == ["27.50", "27.50"]
 
 
 def test_a_class_list_joins_her_rows_however_her_files_are_named(tmp_path):
@@ -145,7 +145,6 @@ def test_a_plain_list_of_names_settles_a_doubtful_layout(tmp_path):
 @pytest.mark.parametrize(
     ("class_list", "paths", "options", "message"),
     [
-        (CANVAS, ["Ida Roe.ipynb", "Ida Roe Smith.ipynb"], [], "both match Roe, Ida"),
         (CANVAS, ["iroe.ipynb"], ["--column", "Quiz"], "'Assignment 1 \\(70\\)'"),
         (MOODLE, ["Ida Roe_85_assignsubmission_file/x.ipynb"], [], "no file in .* matches anyone"),
         (CANVAS.replace(",31,", ",3.1E+01,"), ["iroe.ipynb"], [], "should have an id"),
@@ -167,7 +166,7 @@ def test_a_column_is_never_guessed(tmp_path, capsys):
     assert "--column" in capsys.readouterr().err and not (tmp_path / "out/upload").exists()
     mark(tmp_path, Roe=MARKS)
     grade(tmp_path, export, ["iroe.ipynb"], "--column", "pools")
-    assert "iroe;Monday;5,50;9,00" in (tmp_path / f"out/upload/{A1}-grades.csv").read_text("utf-8")
+    assert "iroe;Monday;5,50\n" in (tmp_path / f"out/upload/{A1}-grades.csv").read_text("utf-8")
 
 
 @pytest.mark.filterwarnings("ignore::UnicodeWarning")
@@ -184,4 +183,4 @@ def test_a_grade_that_awaits_a_review_is_named_before_it_is_uploaded(tmp_path, c
     grade(tmp_path, CANVAS, ["roeida_31_9001_x.ipynb"])
     mark(tmp_path, Roe=MARKS)
     grade(tmp_path, CANVAS, ["roeida_31_9002_y.ipynb"], batch="again.zip")
-    assert "filled in, but await a review: Roe, Ida (31)." in capsys.readouterr().err
+    assert "filled in, but await a review:\n  Roe, Ida (31)" in capsys.readouterr().err

@@ -82,3 +82,26 @@ def test_ordinary_text_is_shown_once():
         ),
     ]
     assert "As it was typed" not in to_html(Part("markdown", text) for text in texts)
+
+
+def test_work_that_is_only_a_pdf_is_marked_and_complete_only_when_all_of_it_is(tmp_path):
+    nb.grade(tmp_path, "in", {"ida/proofs.pdf": b"%PDF-1.7", "jo/x.ipynb": nb.written_only()})
+    desk, statuses = Desk(Folder(tmp_path / "out"), load_assignments()), []
+    for key in ("q4", "q5", "q8"):
+        answer = desk.sheet(A1, key, hide_names=False)["answers"][0]
+        assert "Open the .pdf file" in answer["html"] and "No notebook" in answer["remark"]
+        statuses.append(nb.read_rows(tmp_path / "out")["ida", A1]["status"])
+        desk.save(Change(A1, key, answer["student"], answer["version"], "mark", "1", [""]))
+    row = nb.read_rows(tmp_path / "out")["ida", A1]
+    assert statuses == ["not graded", "awaiting marks", "awaiting marks"]
+    assert (row["status"], row["total"]) == ("complete", "3")
+
+
+@pytest.mark.parametrize("text", [r"\(x_1 < y\)", r"\\(x_1 < y\\)", r"\[x_1 < y\]"])
+def test_formulas_in_brackets_are_typeset(text):
+    assert '">x_1 &lt; y</span>' in to_html([Part("markdown", f"So {text}.")])
+
+
+def test_the_books_lines_in_her_cell_are_dimmed_and_hers_are_not():
+    page = to_html([Part("markdown", "Prove it.\n\nProve it. I will.", given_lines=["Prove it."])])
+    assert page == '<div class="given"><p>Prove it.</p>\n</div><p>Prove it. I will.</p>\n'

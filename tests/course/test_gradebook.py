@@ -90,6 +90,26 @@ def test_format_1_1_opens_and_is_what_is_written_today(tmp_path):
     assert (tmp_path / "grades.csv").read_text("utf-8") == stored.read_text("utf-8")
 
 
+def test_format_1_2_adds_held_rows(tmp_path):
+    stored = FIXTURE.with_name("grades-1.2.csv")
+    rows = read_gradebook(stored, {})
+    assert [(row.status, row.has_total) for row in rows] == [("held", True), ("not graded", False)]
+    write_gradebook(tmp_path / "grades.csv", rows, load_assignments())
+    assert (tmp_path / "grades.csv").read_text("utf-8") == stored.read_text("utf-8")
+
+
+def test_marks_saved_while_the_notebooks_run_are_kept(tmp_path, marked, monkeypatch):
+    def slowly(*given):
+        marked["007", A1]["q5"] = "2.5"
+        nb.write_rows(tmp_path / "out", marked)
+        return real(*given)
+
+    real = grades.score_all
+    monkeypatch.setattr(grades, "score_all", slowly)
+    rows = grade(tmp_path, {"Cy/x.ipynb": nb.written_only()}, "late")
+    assert (len(rows), rows["007", A1]["q5"]) == (3, "2.5")
+
+
 def test_her_own_column_from_format_1_0_is_not_taken_for_the_adjustment(tmp_path):
     header, *lines = FIXTURE.read_text("utf-8-sig").splitlines()
     text = "\n".join([f"{header},Adjustment", *(f"{line},0.9" for line in lines)])

@@ -1,7 +1,10 @@
 """Grading with real kernels: a good class, and a class in which everything goes wrong."""
 
 import copy
+import signal
+import subprocess
 import sys
+import time
 from contextlib import closing
 
 import psutil
@@ -88,6 +91,21 @@ def test_trouble_beside_an_answer_costs_nothing(tmp_path):
     assert code_points(row) == FULL
     for cause in ("input()", "ignored the interrupt", "500 MB", "SystemExit"):
         assert cause in row["notes"]
+
+
+def test_ctrl_c_does_not_wait_for_an_endless_cell(tmp_path):
+    code = f"import os\nopen({str(tmp_path / 'pid')!r}, 'w').write(str(os.getpid()))\nwhile 1: pass"
+    source = nb.save(tmp_path / "in", {"ann/x.ipynb": nb.insert(nb.blank(), "q1", code)})
+    words = ["-m", "course.grades", source, "--output", tmp_path / "out", "--timeout", "9999"]
+    with subprocess.Popen([sys.executable, *words], stderr=subprocess.PIPE, text=True) as grader:
+        try:
+            while grader.poll() is None and not (tmp_path / "pid").exists():
+                time.sleep(0.1)
+            grader.send_signal(signal.SIGINT)
+            assert "Stopped." in grader.communicate(timeout=300)[1]
+        finally:
+            grader.kill()
+    assert not (tmp_path / "out/grades.csv").exists()
 
 
 def test_code_that_only_waits_is_stopped_too():

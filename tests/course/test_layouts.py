@@ -119,9 +119,11 @@ def test_lone_files_that_share_a_number_stay_apart(tmp_path):
 )
 def test_a_later_batch_does_not_replace_what_may_be_another_student(tmp_path, paths):
     first = nb.grade(tmp_path, "one", {paths[0]: nb.written_only(q4="One.")})
-    with pytest.raises(SystemExit, match=r"may be two students'.*--replace"):
-        nb.grade(tmp_path, "two", {paths[1]: nb.written_only(q4="Two.")})
-    assert nb.read_rows(tmp_path / "out") == first
+    rows = nb.grade(tmp_path, "two", {paths[1]: nb.written_only(q4="Two.")})
+    (held,) = (rows.pop(key) for key in rows.keys() - first.keys())
+    assert (held["status"], held["file"], rows) == ("held", paths[1], first)
+    (row,) = nb.grade(tmp_path, "two", {}, "--replace").values()
+    assert row["file"] == paths[1] and "A different file" in row["review"]
 
 
 def test_gradescope_names_come_from_its_index(tmp_path, capsys):
@@ -137,7 +139,9 @@ def test_the_latest_attempt_counts_even_if_it_is_shorter(tmp_path):
         "71-900 - Ida - Feb 1, 2027 1105 AM/x.ipynb": nb.written_only(),
         "71-900 - Ida - Feb 1, 2027 105 PM/x.ipynb": nb.written_only(q4=None, q5=None, q8=None),
     }
-    assert nb.grade(tmp_path, "in", files)["Ida (71)", A1]["status"] == "complete"
+    row = nb.grade(tmp_path, "in", files)["Ida (71)", A1]
+    assert "105 PM" in row["file"] and row["q4"] == "awaiting marks"
+    assert "Only another notebook" in nb.marking_notebook(tmp_path)["q4: Ida (71)"][0].source
 
 
 SHAPES = [

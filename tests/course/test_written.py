@@ -54,7 +54,8 @@ def test_two_answers_in_one_cell_are_shown_under_both():
 def test_code_answers_and_a_name_do_not_make_a_blank_answer_wait():
     notebook = nb.solved(A4, q4=None, q6=None, q7=None)
     notebook["cells"].insert(1, text("By Ida Roe"))
-    assert set(shown(notebook).values()) == {""}
+    answers = shown(notebook)
+    assert "By Ida Roe" in answers.pop("rest") and set(answers.values()) == {""}
 
 
 @pytest.mark.parametrize("editor", [dict, nb.as_format_3])
@@ -183,9 +184,32 @@ def test_photographs_that_come_one_by_one_are_each_shown_once(tmp_path):
     assert shown == [nb.in_base_64(BLUE), nb.in_base_64(RED)]
 
 
-def test_a_photograph_for_no_known_assignment_is_met_with_the_remedy(tmp_path, capsys):
-    nb.grade(tmp_path, "late", {"ida/q5.jpg": BLUE})
-    assert f"such as {A1}, in its name:\n  ida/q5.jpg" in capsys.readouterr().err
-    nb.save(tmp_path, {"class.csv": b"name\nIda\n"})
-    with pytest.raises(SystemExit, match=r"has no notebook .* Leave the list out"):
-        nb.grade(tmp_path, "late", {}, "--class-list", tmp_path / "class.csv")
+@pytest.mark.parametrize("first", ["photograph", "notebook"])
+def test_a_photograph_is_kept_whenever_it_comes(tmp_path, first):
+    batches = {
+        "photograph": {"ida_31_9005_q5.png": RED, "jo_32_9006_x.ipynb": nb.blank()},
+        "notebook": {"ida_31_9001_x.ipynb": nb.blank()},
+        "resubmission": {"ida_31_9009_x.ipynb": nb.written_only(q4="New.", q5=None, q8=None)},
+    }
+    for name in sorted(batches, key=lambda name: name != first):
+        row = nb.grade(tmp_path, name, batches[name])["ida (31)", A1]
+    assert [row["q5"], row["q8"]] == ["awaiting marks", "0"]
+    assert pictures(nb.marking_notebook(tmp_path)["q5: ida (31)"]) == [nb.in_base_64(RED)]
+    kept = {path.read_bytes() for path in (tmp_path / "out/kept/files").iterdir()}
+    assert kept == {nb.encoded(file) for files in batches.values() for file in files.values()}
+
+
+def test_a_line_of_the_assignment_that_she_quotes_stays_in_her_answer():
+    prompt = next(q.prompt for q in load_assignments()[A1].questions if q.key == "q5")
+    answer = f"We want\n\n{prompt.splitlines()[2]}\n\nwhich is clear."
+    assert shown(nb.solved(q5=answer))["q5"] == answer
+
+
+@pytest.mark.parametrize("kind", ["markdown", "raw", "code"])
+@pytest.mark.parametrize("place", [1, 8, 99])
+@pytest.mark.parametrize("source", ["4) It falls.\n5) By induction.", "It falls, and " * 9])
+def test_no_question_earns_an_automatic_0_while_text_of_hers_is_unclaimed(kind, place, source):
+    notebook = nb.written_only(q4=None, q5=None, q8=None)
+    notebook["cells"].insert(place, {"cell_type": kind, "source": source})
+    answers = shown(notebook)
+    assert "It falls" in answers["q4"] and "It falls" in answers["q5"]
