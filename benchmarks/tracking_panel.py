@@ -71,9 +71,27 @@ def valley(market: pp.Market) -> pp.Schedule:
     return pp.valley_calendar(market.valuations, market.rate, market.departure_rate).schedule
 
 
+def double_test(market: pp.Market) -> Policy:
+    """Return the policy of Theorem 19C, planning on equal slots and told the true total."""
+    prices, ones = market.valuations, np.ones(len(market.valuations))
+    end = (market.customers + market.arrivals.sum()) ** -0.2
+    test = pp.Schedule(np.tile(prices, 2), np.tile(ones, 2) * end / (2 * len(ones)))
+    kinds = [market.replace(sizes=x * ones, arrivals=(1 - x) * ones, horizon=end) for x in (1, 0)]
+    design = np.vstack([pp.expected_sales(test, kind) for kind in kinds]).T
+
+    def play(season: pp.Season) -> None:
+        sales = list(map(season.post, test.prices, test.durations))
+        sizes, arrivals = np.linalg.solve(design, sales).clip(0).reshape(2, -1)
+        plan = pp.search_calendar(market.replace(sizes=sizes, arrivals=arrivals), SLOTS).schedule
+        season.follow(pp.Schedule(plan.prices, np.diff(np.linspace(0, 1, SLOTS + 1).clip(end))))
+
+    return play
+
+
 OPEN: dict[str, Entrant] = {
     "Best single price": lambda market: pp.best_single_price(market).schedule,
     "Valley": valley,
+    "One double test": double_test,
     "`Tracking`": told(1),
     "Told twice the true γ": told(2),
     "Told half of it": told(0.5),
