@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
@@ -121,6 +122,11 @@ class PoolFit(Value):
     def forecast(self, schedule: Schedule) -> Forecast:
         """Forecast the sales of a schedule that starts where the log ends (chapter 14).
 
+        Real sales often stray from any curve by a factor, for weeks at a time. If the log's do, the
+        forecast starts from the latest spell and follows a looser curve than the fit's, which may
+        have newcomers, unequal rates and fading interest. Its `notes` then say so. Its constants
+        are in weeks, and a log with no `time_unit` is taken to be weekly.
+
         Parameters
         ----------
         schedule : Schedule
@@ -168,12 +174,17 @@ class PoolFit(Value):
         -------
         Market
             With any `arrivals`, and with sizes rounded to whole customers so that it can be
-            simulated. It carries none of the fit's cautions, so read `verdict` first.
+            simulated.
 
         Raises
         ------
         ValueError
             If the fit is not `depleting`.
+
+        Warns
+        -----
+        UserWarning
+            With the fit's cautions, if it has any, since a market cannot carry them.
 
         See Also
         --------
@@ -187,9 +198,13 @@ class PoolFit(Value):
         (array([199., 303.]), array([ 27., 111.]))
         """
         self._require_depleting("market")
-        sizes = self.remaining if _flag("remaining", remaining) else self.sizes
+        sizes = self.remaining if checks.flag("remaining", remaining) else self.sizes
         length = float(self.log.durations.sum()) if horizon is None else horizon
-        return Market(self.valuations, sizes.round(), self.rate, length, arrivals=self.arrivals)
+        market = Market(self.valuations, sizes.round(), self.rate, length, arrivals=self.arrivals)
+        if doubts := [*self._objections(), *cautions(self._estimate, self.valuations)]:
+            text = " ".join(["This market comes from a fit with cautions.", *doubts])
+            warnings.warn(text, stacklevel=2)
+        return market
 
     def calendar(
         self,
@@ -203,7 +218,8 @@ class PoolFit(Value):
         """Plan the prices for the fitted market, changing them only between periods (chapter 14).
 
         It uses only prices on the ladder, so none is below the lowest that was tried. For a closed
-        pool the plan is a markdown. With newcomers it comes from a search, and prices may rise.
+        pool the plan is a markdown. With newcomers it comes from a search, and prices may rise;
+        its `notes` say if it counts on their waiting for a sale.
 
         Parameters
         ----------
@@ -213,8 +229,9 @@ class PoolFit(Value):
         remaining : bool, default False
             Plan for the customers who have not bought yet, and not for a fresh pool like the last.
         start : datetime.date or int, optional
-            The first date, or the number of the first period. By default `starts` counts on from
-            the end of the log, though a fresh pool's calendar is printed from its own period 1.
+            The first date (Python's, NumPy's or pandas's), or the number of the first period. By
+            default `starts` counts on from the end of the log, though a fresh pool's calendar is
+            printed from its own period 1.
         stock : int, optional
             C, the units that there are to sell. Unlimited by default.
         unit_cost : float, default 0
@@ -249,7 +266,7 @@ class PoolFit(Value):
         return plan_calendar(
             self._working,
             periods,
-            remaining=_flag("remaining", remaining),
+            remaining=checks.flag("remaining", remaining),
             start=start,
             stock=None if stock is None else checks.count("stock", stock, minimum=1),
             unit_cost=checks.number("unit_cost", unit_cost),
@@ -330,7 +347,7 @@ class PoolFit(Value):
         noise = f"{self.dispersion:,.1f}" if self._estimate.noise.freedom >= 1 else "not measured"
         remarks = [
             f"Rate {rate} (95% interval {span(self.rate_interval)}). Dispersion {noise}.",
-            record(self._diagnosis),
+            record(self.log, self._diagnosis.record),
             *self.notes,
         ]
         sold, at_top = self.log.units.sum(), self.log.units @ (self._rungs == 0)
@@ -406,7 +423,7 @@ def fit_pool(
 
     _require_fittable(log)
     valuations, rungs, notes = build_ladder(log, ladder)
-    fitted = Estimate(log, rungs, inflow=_flag("arrivals", arrivals))
+    fitted = Estimate(log, rungs, inflow=checks.flag("arrivals", arrivals))
     best, amounts = fitted.best, fitted.amounts
     if best.rate == 0:
         amounts = np.where(best.buyers > 1e-9 * best.buyers.sum(), math.inf, 0.0)
@@ -431,12 +448,6 @@ def fit_pool(
     )
     fit._working._set(estimate=fitted)
     return fit
-
-
-def _flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} is {value!r}; give True or False.")
-    return bool(value)
 
 
 def _require_fittable(log: SalesLog) -> None:

@@ -52,8 +52,3 @@ def text_report(above: list[str], columns: Mapping[str, list[str]], below: list[
     rows = ["  " + "   ".join(row) for row in zip(*aligned, strict=True)]
     first, last = ([textwrap.fill(text, _WIDTH) for text in part] for part in (above, below))
     return "\n".join([*first, *rows, *last])
-
-
-def counted(count: float, noun: str) -> str:
-    """Write '1 week' or '1,200 weeks'."""
-    return f"{round(count, 6):,.10g} {noun}{'' if count == 1 else 's'}"

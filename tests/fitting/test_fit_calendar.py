@@ -1,4 +1,6 @@
-from datetime import date
+import re
+import warnings
+from datetime import date, datetime
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -167,3 +169,69 @@ def test_a_calendar_repeats_the_fits_cautions():
     fit = pp.fit_pool(exact_log(OPEN))
     assert fit.notes
     assert " ".join(fit.calendar().notes) == " ".join([fit.verdict, *fit.notes])
+
+
+def test_a_market_warns_of_the_cautions_that_it_cannot_carry():
+    with pytest.warns(UserWarning, match="A closed pool is the wrong model.* times as noisy"):
+        pp.fit_pool(exact_log(OPEN)).market()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert exact_fit().market().sizes.tolist() == JACKET.sizes.tolist()
+
+
+def test_a_plan_that_keeps_newcomers_waiting_names_the_assumption():
+    market = pp.Market([100, 40], [3000, 500], rate=0.8, horizon=24, arrivals=[200, 30])
+    path = pp.Schedule(np.repeat([100, 40, 100], 8), np.ones(24))
+    fit = pp.fit_pool(exact_log(market, path, time_unit="week"), arrivals=True)
+    for remaining, before in (False, 0), (True, 8):
+        plan = fit.calendar(52, remaining=remaining)
+        assert plan.schedule.prices.tolist() == [100, 40]
+        wait = plan.schedule.durations[0] + before
+        assert plan.notes[0].startswith("Caution: the plan assumes that newcomers never give up")
+        assert f"{30 * wait:,.0f} of them waiting for up to {wait:.0f} weeks" in printed(plan)
+    assert fit.calendar(52, unit_cost=50).notes == ()
+
+
+def test_the_gain_and_its_interval_are_in_profit():
+    market = JACKET.replace(sizes=1e4 * JACKET.sizes)
+    plan = exact_fit(market).calendar(12, unit_cost=25)
+    margins = market.replace(valuations=market.valuations - 25)
+    ours = pp.Schedule(plan.schedule.prices - 25, plan.schedule.durations)
+    single = pp.best_single_price(margins).revenue
+    gain = pp.expected_revenue(ours, margins) - single
+    said = re.search(r"a profit of ([\d,]+)\. The calendar gains ([\d,]+)", printed(plan))
+    assert [*map(number, said.groups())] == pytest.approx([single, gain], rel=1e-3)
+    assert plan.gain_interval == pytest.approx((gain, gain), rel=0.05)
+
+
+def number(text):
+    return float(text.replace(",", ""))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plan_typed_back_in_earns_what_it_says(seed):
+    rng = np.random.default_rng(seed)
+    prices = np.array([200, 160, 110, 70]) / 3 * 10.0 ** (seed % 6 * 2 - 5)
+    length, inflow = rng.choice([1 / 7, 1 / 3, 1, 30.4375]), seed % 2
+    path = pp.Schedule(np.tile(prices.repeat(3), 2), np.full(24, length))
+    sizes = rng.integers(200, 2000, 4)
+    market = pp.Market(prices, sizes, 0.4 / length, 1, arrivals=inflow * sizes / length / 20)
+    fit = pp.fit_pool(exact_log(market, path), arrivals=bool(inflow))
+    stock = 1500 if seed % 3 == 0 else None
+    text = repr(fit.calendar(13, stock=stock))
+    rows = re.findall(r"^ +\S+ +([\d.,e-]+) +([\d.,]+)$", text, re.MULTILINE)
+    typed = pp.Schedule(*([number(cell) for cell in column] for column in zip(*rows, strict=True)))
+    season = market.replace(horizon=13 * length, stock=stock)
+    said = number(re.search(r"Expected revenue (\S+)", text)[1])
+    assert pp.expected_revenue(typed, season) == pytest.approx(said, rel=1e-3)
+
+
+def test_a_calendar_starts_on_any_date_that_a_log_can():
+    pandas, fit = pytest.importorskip("pandas"), exact_fit(time_unit="week")
+    moments = [np.datetime64("2025-02-03"), np.datetime64("2025-02-03T09:30:00.000000000")]
+    moments += [datetime(2025, 2, 3, 9, 30), pandas.Timestamp("2025-02-03 23:30", tz="Asia/Tokyo")]
+    for start in moments:
+        assert fit.calendar(start=start) == fit.calendar(start=date(2025, 2, 3))
+    for start in np.datetime64("NaT", "D"), pandas.NaT:
+        with pytest.raises(ValueError, match="start is"):
+            fit.calendar(start=start)

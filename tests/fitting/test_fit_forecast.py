@@ -115,3 +115,25 @@ def test_a_calendar_is_not_a_schedule():
     fit = pp.fit_pool(exact_log(CLOSED))
     with pytest.raises(TypeError, match=r"pass its \.schedule"):
         fit.forecast(fit.calendar())
+
+
+def test_one_that_forecast_too_much_in_its_check_lowers_its_lower_end():
+    fit = pp.fit_pool(one_price([400] * 30 + [370] * 10))
+    ahead = fit.forecast(pp.Schedule([10], [10]))
+    assert "missed in its check" in printed(ahead)
+    assert ahead.total_interval.low == pytest.approx(ahead.total * 370 / 400, rel=1e-3)
+
+
+def test_a_forecast_with_no_clear_inflow_reaches_down_to_the_closed_pools():
+    log, later = pp.simulate_log(MARKDOWN, CLOSED.replace(arrivals=[3, 2]), rng=0), AHEAD
+    closed, opened = (pp.fit_pool(log, arrivals=flag) for flag in (False, True))
+    assert "no clear inflow" in opened.verdict
+    low = closed.forecast(later).total_interval.low
+    assert opened.forecast(later).total_interval.low == pytest.approx(low, rel=1e-3)
+
+
+def test_the_check_counts_only_observed_periods():
+    fit = pp.fit_pool(one_price([400] * 40).mark_unobserved([33, 34, 35]))
+    assert "sold 3,600. Fitted to the log before them, the model forecast 3,600." in printed(fit)
+    assert "at the same price, forecast 3,600." in printed(fit)
+    assert fit.forecast(pp.Schedule([10], [1])).notes == ()

@@ -278,7 +278,7 @@ def test_average_prices_are_shown_without_their_endless_decimals():
     assert fit.valuations.tolist() == [50 / 3, 4 / 9]
     assert " 16.67 " in repr(fit)
     assert " 0.4444 " in repr(fit)
-    assert " 16.67 " in repr(fit.calendar())
+    assert " 16.66667 " in repr(fit.calendar())  # At 16.67 nobody would buy.
 
 
 def test_thousands_of_prices_are_grouped_at_their_gaps():

@@ -7,6 +7,7 @@ import numpy as np
 from ..._model.checks import Floats
 from ..._model.sales_log import SalesLog
 from ..estimation.estimate import Estimate
+from ..estimation.noise import Noise
 from ..report import people, price_tag
 
 WORRYING_DISPERSION = 4.0
@@ -25,6 +26,15 @@ def cautions(fitted: Estimate, valuations: Floats) -> Iterator[str]:
         yield from _doubts_about_depletion(fitted, valuations)
     yield from _unseen_sales(fitted.log, fitted.means)
     yield from _empty_periods(fitted.log, fitted.means)
+
+
+def is_noisy(noise: Noise) -> bool:
+    """Whether the dispersion is high, and higher than a few Poisson counts might show by luck."""
+    from scipy.special import chdtrc
+
+    dispersion, freedom = noise
+    is_high = freedom >= 1 and dispersion > WORRYING_DISPERSION
+    return is_high and bool(chdtrc(freedom, dispersion * freedom) < _SUSPECT_CHANCE)
 
 
 def _doubts_about_depletion(fitted: Estimate, valuations: Floats) -> Iterator[str]:

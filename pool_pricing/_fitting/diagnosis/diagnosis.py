@@ -4,6 +4,8 @@ from functools import cached_property
 from typing import Literal
 
 from ..estimation.estimate import Estimate
+from ..estimation.spells import Spells
+from .cautions import is_noisy
 from .holdout import Record, hold_out
 from .rivals import Step, bends, falls, find_step, shows_inflow
 
@@ -57,6 +59,23 @@ class Diagnosis:
     def record(self) -> Record | None:
         """How the same model, fitted to the earlier part of the log, forecast the rest."""
         return hold_out(self.fitted)
+
+    @cached_property
+    def spells(self) -> Spells | None:
+        """The forecaster to use in place of the fit, if sales stray from its curve in spells."""
+        fitted = self.fitted
+        # Newcomers whom a closed pool lacks are not noise. Nor are they a reason for silence, in a
+        # log that is too short to measure the noise about them.
+        noise = (self.opened if self.has_inflow else fitted).noise
+        if fitted.confounded or not is_noisy(noise if noise.freedom >= 1 else self.closed.noise):
+            return None
+        spells = Spells(fitted.log, fitted.rungs, inflow=fitted.inflow or self.has_inflow)
+        return spells if spells.beat_counts() else None
+
+    @cached_property
+    def spells_record(self) -> Record | None:
+        """The `record` of that forecaster."""
+        return hold_out(self.fitted, self.spells)
 
     @cached_property
     def rests_on_filled_periods(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from ..._model.sales_log import SalesLog
 from ..estimation.demand import Rungs
 from ..estimation.estimate import Estimate
+from ..estimation.spells import Spells
 from ..interval import Interval
 
 _FEWEST_PERIODS = 8
@@ -49,16 +50,21 @@ class Record(NamedTuple):
         return (self.missed or is_gross) and self.factor > least
 
 
-def hold_out(whole: Estimate) -> Record | None:
-    """Fit the earlier part of the log and forecast the rest, if there are enough periods."""
+def hold_out(whole: Estimate, spells: Spells | None = None) -> Record | None:
+    """Fit the earlier part of the log and forecast the rest, if there are enough periods.
+
+    The forecaster is one like `spells` if that is given, and otherwise like `whole`.
+    """
     log = whole.log
     if (split := _split(log, whole.rungs)) is None:
         return None
     first, end = split
     tried = np.unique(whole.rungs[:first][log.observed[:first]])
     rungs = np.searchsorted(tried, whole.rungs[:end], side="right") - 1
-    early = Estimate(log[:first], rungs[:first], inflow=whole.inflow)
-    if early.noise.freedom < 1:
+    early: Estimate | Spells
+    if spells:
+        early = Spells(log[:first], rungs[:first], inflow=spells.inflow)
+    elif (early := Estimate(log[:first], rungs[:first], inflow=whole.inflow)).noise.freedom < 1:
         return None
     later = rungs[first:], log.durations[first:end]
     seen = log.observed[first:end]

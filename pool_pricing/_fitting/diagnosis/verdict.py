@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from ..._model.display import counted
+from ..._model.sales_log import SalesLog
 from ..estimation.estimate import Estimate
-from ..report import amount, counted, people
+from ..report import amount, people
 from .cautions import WORRYING_DISPERSION
 from .diagnosis import Diagnosis
+from .holdout import Record
 from .rivals import rises
 
 
@@ -17,6 +20,12 @@ def verdict(diagnosis: Diagnosis) -> str:
 
 def objections(diagnosis: Diagnosis) -> Iterator[str]:
     """Say what tells against the model."""
+    yield from misfits(diagnosis)
+    yield from lost_race(diagnosis.record)
+
+
+def misfits(diagnosis: Diagnosis) -> Iterator[str]:
+    """Say what the model misses in the log, whatever its record as a forecaster."""
     log = diagnosis.fitted.log
     if diagnosis.rests_on_filled_periods:
         noun = log.time_unit if (log.durations == 1).all() else "period"
@@ -27,16 +36,19 @@ def objections(diagnosis: Diagnosis) -> Iterator[str]:
         )
     if diagnosis.misfit:
         yield _misfit(diagnosis)
-    if diagnosis.record and diagnosis.record.naive_wins:
+
+
+def lost_race(held: Record | None, name: str = "the model") -> Iterator[str]:
+    """Warn if the naive rule clearly won the check."""
+    if held and held.naive_wins:
         yield (
-            "Warning: a naive rule forecast this log clearly better than the model did, so do "
-            "not rely on the model."
+            f"Warning: a naive rule forecast this log clearly better than {name} did, so do "
+            f"not rely on {name}."
         )
 
 
-def record(diagnosis: Diagnosis) -> str:
+def record(log: SalesLog, held: Record | None, name: str = "the model") -> str:
     """Say how the model and the naive rule did on the part of the log that was held out."""
-    log, held = diagnosis.fitted.log, diagnosis.record
     if held is None:
         return "The log has too few periods, or sales, at its prices to check a forecast."
     seen = log.observed[held.first : held.end]
@@ -51,7 +63,7 @@ def record(diagnosis: Diagnosis) -> str:
 
     return (
         f"Check: the {length} from {log._name_of(held.first)} sold {people(held.sold)}. Fitted to "
-        f"the log before them, the model forecast {guess(held.forecast)}. The naive rule, which "
+        f"the log before them, {name} forecast {guess(held.forecast)}. The naive rule, which "
         f"repeats the latest sales at the same price, forecast {guess(held.naive)}."
     )
 

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._model.checks import Floats, read_only
-from ..._model.display import html_table
+from ..._model.display import counted, html_table
 from ..._model.sales_log import later
 from ..._model.schedule import Schedule
 from ..._model.value import Value
-from ..diagnosis.verdict import objections, record, verdict
+from ..diagnosis.verdict import lost_race, misfits, record, verdict
 from ..diagnosis.working import Working, with_working
 from ..estimation.demand import Rungs
+from ..estimation.estimate import Estimate
 from ..estimation.ladder import place_prices
+from ..estimation.spells import Spells
 from ..interval import Interval
-from ..report import amount, counted, paragraphs, people, price_tag, span, text_report
+from ..report import amount, paragraphs, people, price_tag, span, text_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +39,8 @@ class Forecast(Value):
     schedule : Schedule
         The prices that follow the log, with durations in the log's unit of time.
     units : ndarray
-        The expected sales of each of its slots.
+        The expected sales of each of its slots. If `notes` says that sales stray in spells, they
+        are medians: as likely to be too high as too low.
     total_interval : (low, high)
         A 95% prediction interval for the units sold in all. It allows for the error of the
         estimates and for the noise in sales, and is wider if the fit's checks tell against it.
@@ -55,6 +58,7 @@ class Forecast(Value):
     notes: tuple[str, ...]
     _record: str
     _working: Working
+    _in_spells: bool = False
 
     @property
     def total(self) -> float:
@@ -75,7 +79,8 @@ class Forecast(Value):
         edges = edges[np.append(True, np.diff(edges) > 1e-9 * schedule.horizon)]
         middles, lengths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
         rungs, _ = place_prices(fitted.log, fitted.rungs, schedule.price_at(middles))
-        speeds = fitted.forecast(rungs, lengths) / lengths
+        spells = self._working.diagnosis.spells if self._in_spells else None
+        speeds = (spells or fitted).forecast(rungs, lengths) / lengths
         box = Interval(*(total / schedule.horizon for total in self.total_interval))
         ax = plot_sales(fitted.log, self._working.valuations, fitted.rungs, fitted.means, ax)
         return plot_forecast(ax, fitted.log, edges, speeds, box)
@@ -126,12 +131,18 @@ def make_forecast(working: Working, schedule: Schedule) -> Forecast:
     posted = durations > 0
     known, possible = place_prices(fitted.log, fitted.rungs, schedule.prices[posted])
     units = np.zeros(len(durations))
-    units[posted] = fitted.forecast(known, durations[posted])
+    spells = diagnosis.spells
+    units[posted] = (spells or fitted).forecast(known, durations[posted])
+    held, name = (
+        (diagnosis.spells_record, "this method") if spells else (diagnosis.record, "the model")
+    )
     # Where the log rules no rate out, the verdict says why.
-    is_vague = fitted.region.rates == (0, math.inf)
-    notes = [verdict(diagnosis)] if is_vague else list(objections(diagnosis))
-    models = [fitted]
-    if diagnosis.misfit == "inflow":
+    is_vague = not spells and fitted.region.rates == (0, math.inf)
+    notes = [verdict(diagnosis)] if is_vague else [*misfits(diagnosis), *lost_race(held, name)]
+    models: list[Estimate | Spells] = [spells or fitted]
+    if spells:
+        notes.append(_allowance(spells))
+    elif diagnosis.misfit == "inflow":
         models.append(diagnosis.opened)
         notes.append("The interval is widened to take in the forecast with newcomers.")
     elif fitted.inflow and not diagnosis.has_inflow:
@@ -152,15 +163,26 @@ def make_forecast(working: Working, schedule: Schedule) -> Forecast:
         )
         below_all = possible.max() == fitted.groups
         ends += [Interval(math.inf, math.inf)] if below_all else intervals(possible)
-    if (held := diagnosis.record) and held.missed:
+    if held and held.missed:
         total = float(units.sum())
         ends.append(Interval(total / held.factor, total * held.factor))
         notes.append(
-            "The model's interval missed in its check on the log, so this one is widened, where "
-            "need be, to allow for as large an error."
+            f"{name.capitalize()}'s interval missed in its check on the log, so this one is "
+            "widened, where need be, to allow for as large an error."
         )
     lows, highs = zip(*ends, strict=True)
     interval = Interval(min(lows), max(highs))
+    notes += working.notes
+    check = record(log, held, name)
     return Forecast(
-        schedule, read_only(units), interval, (*notes, *working.notes), record(diagnosis), working
+        schedule, read_only(units), interval, tuple(notes), check, working, bool(spells)
+    )
+
+
+def _allowance(spells: Spells) -> str:
+    extra = "fading interest" if spells.fades else "newcomers"
+    seasons = ", the time of year" if spells.is_seasonal else ""
+    return (
+        "The sales stray from the fitted curve by a factor, in spells. So this forecast is a "
+        f"median from a looser curve, which allows for the latest spell{seasons} and {extra}."
     )
