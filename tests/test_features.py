@@ -150,6 +150,8 @@ def test_policy_refuses_or_plays_whole_seasons_and_warns_once_if_out_of_place(na
     market, support = market_with(mix), features.DECLARED[name]
     wraps_another = "policy" in inspect.signature(POLICIES[name]).parameters
     policy = POLICIES[name](hold_top_price) if wraps_another else POLICIES[name]()
+    if name == "Tracking":
+        policy = pp.Tracking(market.departure_rate)
     is_unplayable = market.strategic_share or features.DECLARED["simulate"].refused(market)
     if is_unplayable or support.refused(market):
         with pytest.raises(ValueError) as refusal:
