@@ -34,7 +34,7 @@ def still(data: dict[str, Any]) -> bytes:
     stairs.set_yticks(rows, [amount(price) for price in prices])
     bars.barh(rows, 100, 0.6, color="#e4e4e4")
     for part, end, color in zip(parts.T, parts.cumsum(axis=1).T, colors, strict=True):
-        bars.barh(rows, 100 * part, 0.6, left=100 * (end - part), color=color)
+        bars.barh(rows, 100 * part, 0.6, left=100 * (end - part), color=color, ec="white", lw=0.5)
     bars.set(xlabel="paid, % of the group's ceiling", xlim=(0, 100))
     if data["goal"] == "revenue":
         ceilings = -np.expm1(-looks) * prices * data["sizes"]
