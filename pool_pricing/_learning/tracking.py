@@ -35,8 +35,8 @@ class Tracking:
     Parameters
     ----------
     departure_rate : float, default 0
-        γ, the rate at which each waiting customer gives up. It is taken on trust: a wrong value
-        costs revenue, and brings no warning.
+        γ, the rate at which each waiting customer gives up. It is taken on trust, and a wrong
+        value costs revenue. A simulation warns only if it is 0 and the customers do give up.
 
     Raises
     ------
@@ -68,6 +68,13 @@ class Tracking:
         prices, horizon = season.valuations.tolist(), season.time_left
         if horizon == 0:
             return
+        market = season._market
+        if market is not None and market.departure_rate and not self.departure_rate:
+            season._cautions.append(
+                "Tracking was told that nobody gives up, and this market has "
+                f"departure_rate={market.departure_rate:g}. It plays on, but may earn far less "
+                f"than Tracking(departure_rate={market.departure_rate:g}) would (chapter 19)."
+            )
         # From here on the unit of time is what is left of the season.
         rate, leak = season.rate * horizon, self.departure_rate * horizon
         fit = Inflow(len(prices), season.customers, rate, leak)

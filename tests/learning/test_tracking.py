@@ -61,6 +61,12 @@ def test_it_fills_the_season_at_any_scale_and_whatever_it_is_told(market):
         assert log.durations.sum() == pytest.approx(market.horizon)
 
 
+def test_it_warns_if_left_to_believe_that_nobody_gives_up():
+    market = pp.Market([100, 40], [90, 90], 3, arrivals=[90, 90], departure_rate=2.5)
+    with pytest.warns(UserWarning, match=r"Tracking\(departure_rate=2.5\)"):
+        pp.simulate(pp.Tracking(), market, 1, rng=0)
+
+
 def test_it_can_take_over_a_season_that_has_begun():
     def late(season):
         season.post(100, 0.5)
