@@ -131,7 +131,9 @@ def summary(entrant: Entrant, markets: list[pp.Market], bests: list[float]) -> s
         [losses(entrant, m, best, SCREENING_RUNS, i) for i, (m, best) in enumerate(cases)]
     )
     finalists = np.argsort(hints)[-FINALISTS:].tolist()
-    worst = max(losses(entrant, *cases[i], FINAL_RUNS, len(cases) + i)[0] for i in finalists)
+    worst = max(
+        losses(entrant, markets[i], bests[i], FINAL_RUNS, len(cases) + i)[0] for i in finalists
+    )
     return f"{means.mean():.2f} ± {means.std(ddof=1) / np.sqrt(len(means)):.2f} ({worst:.1f})"
 
 
