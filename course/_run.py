@@ -69,7 +69,9 @@ class Run:
                 source, self.assignments, layout, lambda name: any(c.find(name) for c in lists)
             )
         elif not rows:
-            raise ValueError(f"{self.folder.gradebook} has no rows; name a folder or zip to grade.")
+            raise ValueError(
+                f"{self.folder.gradebook} has no rows. Name a folder or zip: make grades SUBMISSIONS=folder"
+            )
         if self.class_list:
             self._listed = assignments_of(
                 self.class_list, batch, rows, self.folder, self.assignments

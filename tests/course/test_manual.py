@@ -18,6 +18,7 @@ from tests.course import notebooks as nb
 from tests.course.notebooks import A1
 
 TEACHING = Page("book/appendix/teaching").text
+GRADING = Page("book/appendix/grading").text
 ASSIGNMENTS = Page("book/appendix/assignments").text
 
 
@@ -51,7 +52,7 @@ def test_every_assignment_is_offered():
 def test_every_column_of_the_gradebook_is_explained(tmp_path):
     write_gradebook(tmp_path / "grades.csv", [], load_assignments())
     header = (tmp_path / "grades.csv").read_text("utf-8-sig").strip().split(",")
-    explained = "".join(re.findall(r"^\| (`.*?) \|", TEACHING, re.MULTILINE))
+    explained = "".join(re.findall(r"^\| (`.*?) \|", GRADING, re.MULTILINE))
     assert [c for c in header if f"`{re.sub(r'^q[0-9]+$', 'q1', c)}`" not in explained] == []
 
 
