@@ -16,16 +16,18 @@ RATES = (0.5, 1, 2, 5, 10, 20, 4)
 # Seconds from pressing the form's button until the new result is painted.
 _COMPARE = """async (fields) => {
     const root = document.getElementById("lab-market"), form = root.querySelector("form");
-    const old = root.querySelector("tbody"), start = performance.now();
+    const text = (selector) => root.querySelector(selector).textContent;
+    const ended = () => text(".lab-status").startsWith("Compared") || text(".lab-error");
+    root.querySelector(".lab-status").textContent = "";
+    const start = performance.now();
     for (const name in fields) form.elements[name].value = fields[name];
     await new Promise((done) => {
-        new MutationObserver(() => root.querySelector("tbody") !== old && done())
+        new MutationObserver(() => ended() && done())
             .observe(root, { childList: true, subtree: true });
         form.requestSubmit();
     });
     await new Promise(requestAnimationFrame);
-    const error = root.querySelector(".lab-error").textContent;
-    if (error) throw new Error(error);
+    if (text(".lab-error")) throw new Error(text(".lab-error"));
     return (performance.now() - start) / 1000;
 }"""
 _BYTES = "performance.getEntries().reduce((sum, e) => sum + (e.encodedBodySize ?? 0), 0)"

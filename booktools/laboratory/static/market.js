@@ -151,7 +151,7 @@
   find("#lab-copy-python").onclick = () => copy(shown.python, "The Python");
   find("#lab-copy-link").onclick = () => copy(new URL(`?${query(fields())}`, location).href, "The link");
   addEventListener("popstate", readAddress);
-  addEventListener("laboratory-downloaded", () => started || showWithoutPython());
+  addEventListener("laboratory-downloaded", () => started || working || showWithoutPython());
   button.disabled = Boolean(laboratory.obstacle);
   readAddress();
 }
