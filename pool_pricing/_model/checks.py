@@ -18,7 +18,7 @@ Seed = int | np.random.SeedSequence | np.random.Generator | None
 # Durations that add up to the horizon within this share of it are taken to fill it.
 TIME_TOLERANCE = 1e-9
 _LARGEST_FLOAT = sys.float_info.max
-_MOST_ENTRIES = 200_000_000
+MOST_ENTRIES = 200_000_000
 
 
 def number(name: str, value: Any, *, positive: bool = False) -> float:
@@ -71,10 +71,10 @@ class _FlagError(TypeError, ValueError):
 
 def require_small_matrix(what: str, rows: int, columns: int, remedy: str) -> None:
     """Refuse a matrix that would fill the memory before it was finished."""
-    if rows * columns > _MOST_ENTRIES:
+    if rows * columns > MOST_ENTRIES:
         raise ValueError(
             f"{what} would have {rows:,} × {columns:,} entries, and the limit is "
-            f"{_MOST_ENTRIES:,}; {remedy}."
+            f"{MOST_ENTRIES:,}; {remedy}."
         )
 
 

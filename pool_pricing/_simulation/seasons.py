@@ -232,10 +232,12 @@ def _play_batch(policy: Policy | Schedule, market: Market, entropy: int, runs: r
             cautions = cautions or season._cautions
         return _Batch(np.array(takings), cautions)
     # In a closed pool a markdown merges the groups as it reaches them. Otherwise each is counted.
-    if set(features_of(market)) - {STOCK} or not policy.is_markdown:
+    kinds = len(market.sizes) * market._units
+    is_many = kinds * len(runs) > checks.MOST_ENTRIES
+    if is_many and (set(features_of(market)) - {STOCK} or not policy.is_markdown):
         checks.require_small_matrix(
             "The count of customers by kind and season",
-            len(market.sizes) * market._units,
+            kinds,
             len(runs),
             "merge close valuations, or give fewer runs in each call",
         )
