@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Wheels only: pip would otherwise compile NumPy for many minutes, in silence.
 INSTALL := $(BIN)/pip install --quiet --only-binary=:all: -r
-export COURSE_SEED BOOK_REPOSITORY SUBMISSIONS ENTRIES ASSIGNMENTS CLASS COLUMN LAYOUT OUTPUT
+export COURSE_SEED BOOK_REPOSITORY SUBMISSIONS ENTRIES ASSIGNMENTS ASSIGN OVERWRITE CLASS COLUMN LAYOUT OUTPUT
 export CHAPTERS VERSIONS QUESTIONS PORT
 
 # $(call option,--flag,VARIABLE) passes a variable on if make's command line set it. Such plain
@@ -48,8 +48,8 @@ assignments: .venv/.book
 	$(BIN)/python -m course.release $(strip $(COURSE))
 
 grades: .venv/.book
-	@test -n "$$SUBMISSIONS" || { echo "Name a folder or zip: make grades SUBMISSIONS=folder"; exit 2; }
-	$(BIN)/python -m course.grades "$$SUBMISSIONS" $(strip $(COURSE) \
+	$(BIN)/python -m course.grades $(strip $(if $(value SUBMISSIONS),"$$SUBMISSIONS") $(COURSE) \
+		$(call option,--assign,ASSIGN) $(call option,--overwrite,OVERWRITE) \
 		$(call option,--class-list,CLASS) $(call option,--column,COLUMN) \
 		$(call option,--layout,LAYOUT) $(if $(call given,REPLACE),--replace))
 
