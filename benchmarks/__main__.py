@@ -8,7 +8,7 @@ import sys
 # Before NumPy loads: idle BLAS threads would be charged to whichever job woke them.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-from . import _grading, _package, _processes, _reading, _regret, _repeats
+from . import _grading, _laboratory, _package, _processes, _reading, _regret, _repeats
 from ._table import markdown_table
 
 BENCHMARKS = {
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "book": _processes.book,
     "site": _reading.site,
     "notebooks": _reading.notebooks,
+    "laboratory": _laboratory.laboratory,
 }
 
 
