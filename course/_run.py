@@ -70,7 +70,8 @@ class Run:
             )
         elif not rows:
             raise ValueError(
-                f"{self.folder.gradebook} has no rows. Name a folder or zip: make grades SUBMISSIONS=folder"
+                f"{self.folder.gradebook} has no rows. Name a folder or zip: make grades "
+                "SUBMISSIONS=folder"
             )
         if self.class_list:
             self._listed = assignments_of(
@@ -92,7 +93,7 @@ class Run:
             upgrade(folder, rows.values(), self.assignments)
             pages, work = pages_of(folder, rows.values()), _work_in(rows)
             self._keep_class_list(rows)
-            clerk = Clerk(folder, self.assignments, rows, batch.is_download)
+            clerk = Clerk(folder, self.assignments, rows, [entry.row for entry in batch.entries])
             clerk.release()
             keys = self._add(batch, outcomes, clerk, rows)
             names = sorted({name for _, name in keys or rows})
@@ -108,7 +109,7 @@ class Run:
             withdraw(pages - pages_of(folder, rows.values()))
             changed = {name for (_, name), _ in _work_in(rows).items() - work.items()}
             self._follow_choices(publisher, batch, rows, names)
-            self._publish(publisher, rows, names, changed)
+            self._publish(publisher, rows, names, changed, bool(keys))
             self.held = clerk.doubts()
         for name in {*names, *changed} & set(self.assignments):
             theirs = [row for row in rows.values() if row.assignment == name]
@@ -152,7 +153,9 @@ class Run:
             )
         return keys
 
-    def _publish(self, publisher: Publisher, rows: Rows, names: list[str], new: set[str]) -> None:
+    def _publish(
+        self, publisher: Publisher, rows: Rows, names: list[str], new: set[str], has_batch: bool
+    ) -> None:
         """Publish every assignment, since a spreadsheet or an export may have changed any."""
         for name in sorted({name for _, name in rows}):
             awaits = any(row.status == AWAITING for row in rows.values() if row.assignment == name)
@@ -160,7 +163,7 @@ class Run:
             is_shown = is_asked or publisher.has_news(rows.values(), name)
             is_early = awaits and (name in new or not is_asked)
             published = publisher.publish(rows.values(), name, is_shown and not is_early)
-            if is_asked or (is_shown and published.matters):
+            if (is_asked and (has_batch or len(names) == 1)) or (is_shown and published.matters):
                 self.published[name] = published
 
     def _follow_choices(

@@ -43,11 +43,6 @@ class Batch:
     due: list[str]
     ownerless: list[str] = field(default_factory=list)
 
-    @property
-    def is_download(self) -> bool:
-        """Whether it has several students' files as Canvas names them."""
-        return len({entry.row.student for entry in self.entries if entry.row.site == "canvas"}) > 1
-
 
 @dataclass(frozen=True, eq=False)
 class _Upload:

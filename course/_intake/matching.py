@@ -1,12 +1,12 @@
 """Whose row a hand-in goes into. Only an exact identity decides; anything less is held."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from .._people.class_list import ClassList, Person
-from .._people.names import Names, name_and_number
+from .._people.names import LEAST_LIKENESS, Names, likeness, name_and_number
 from .._people.sites import canvas
 from .._records.gradebook import UNKNOWN, Row, Rows, fingerprint
 
@@ -43,6 +43,8 @@ class Register:
     names: Names
     is_download: bool = False
     """Whether the batch has several students' files as Canvas names them."""
+    namesakes: Collection[tuple[str, str]] = ()
+    """The names, by assignment, that a site gives to several numbers."""
 
     def place(self, new: Row, is_due: bool = True, is_trusted: bool = False) -> Row:
         """Return a copy of `new` with the name and the id of the row into which it goes.
@@ -54,13 +56,16 @@ class Register:
             return self._held(new)
         if found := self.as_told(new, self.told.get(file_key(new), [])):
             return found
+        if class_list and class_list.site != new.site and _name(new) in self.namesakes:
+            return self._held(new)
         people = people_of(class_list, new) if class_list else []
         if class_list and not people and new.site == "moodle" and not is_due:
             # Moodle gives her another number in each assignment.
             people = class_list.find(name_and_number(new.student)[0])
         if class_list and people:
             return self._as_listed(new, class_list, people) or self._held(new)
-        if found := self.as_told(new, self.told.get(new.student, [])):
+        names = self.told.get(new.student, [])
+        if names and self.is_nickname(new, names[0]) and (found := self.as_told(new, names)):
             return found
         for old in self._theirs(new):
             if self._is_same_person(old, new, is_due):
@@ -82,6 +87,11 @@ class Register:
         # She is on no list.
         is_unlisted = names and (not class_list or len(names) == 1)
         return _into(new, Row(names[0], new.assignment)) if is_unlisted else None
+
+    def is_nickname(self, new: Row, student: str) -> bool:
+        """Whether `new` is named after a student, and not as in "Tuesday/ida.ipynb" after a day."""
+        others = self.names.personal(*_parts(new.file)) - self.names.personal(new.student)
+        return bool(new.site) or not others or likeness(new.student, student) >= LEAST_LIKENESS
 
     def _theirs(self, new: Row) -> list[Row]:
         return [r for r in self.rows.values() if r.assignment == new.assignment and not r.is_held]
@@ -157,6 +167,18 @@ class Register:
 
 def _into(new: Row, old: Row) -> Row:
     return replace(new, student=old.student, student_id=old.student_id, is_held=False)
+
+
+def namesakes(rows: Iterable[Row]) -> set[tuple[str, str]]:
+    numbers = defaultdict(set)
+    for row in rows:
+        if row.site and _number(row):
+            numbers[_name(row)].add(_number(row))
+    return {name for name, theirs in numbers.items() if len(theirs) > 1}
+
+
+def _name(row: Row) -> tuple[str, str]:
+    return name_and_number(row.student)[0] if row.site else "", row.assignment
 
 
 def _number(row: Row) -> str:

@@ -1,6 +1,6 @@
 """Held work: what to ask the instructor about it, and acting on her answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from .._people.names import LEAST_LIKENESS, Names, likeness, name_and_number, wo
 from .._records.folder import Folder, Reasons
 from .._records.gradebook import NOTHING, UNKNOWN, Row, Rows, worth_of, written_keys
 from .._records.items import graded_item
-from .matching import Register, file_key
+from .matching import Register, file_key, namesakes
 from .merging import HandIn, add, is_outdated
 
 
@@ -33,13 +33,16 @@ class Clerk:
         folder: Folder,
         assignments: Mapping[str, Assignment],
         rows: Rows,
-        is_download: bool = False,
+        arriving: Sequence[Row] = (),
     ) -> None:
         self._folder, self._assignments, self._rows = folder, assignments, rows
         lists = {name: kept for name in assignments if (kept := folder.class_list(name))}
-        self.register = Register(
-            rows, lists, folder.read("told") or {}, Names(assignments), is_download
-        )
+        twins = {*map(tuple, folder.read("namesakes") or []), *namesakes(arriving)}
+        if twins:
+            folder.keep("namesakes", sorted(twins))
+        is_download = len({row.student for row in arriving if row.site == "canvas"}) > 1
+        told, names = folder.read("told") or {}, Names(assignments)
+        self.register = Register(rows, lists, told, names, is_download, twins)
 
     def doubts(self) -> list[Doubt]:
         return [self._doubt(row) for row in self._rows.values() if row.is_held]
@@ -85,7 +88,8 @@ class Clerk:
             names = self._names(row, answer)
             placed = self.register.as_told(replace(row, student_id=""), names) or row
             told[file_key(row)] = names
-            if self._is_one_name(label, row):
+            is_nickname = self.register.is_nickname(replace(row, student=label), names[0])
+            if is_nickname and self._is_one_name(label, row):
                 told[label] = names
         self._move(row, placed)
         self._folder.keep("told", told)

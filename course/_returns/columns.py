@@ -39,12 +39,14 @@ def own_column(
     start, _, end = assignment.title.partition(":")
     name, title, start, end = map(_spelt, (assignment.name, assignment.title, start, end))
     titles = {n: _spelt(name_and_number(heading)[0]) for n, heading in columns.items()}
-    plain = [n for n, t in titles.items() if t == start or name in t or title in t]
+    plain = [n for n, t in titles.items() if t in (start, name, title)]
     number = _NUMBERED.findall(title)[:1]
     alike = [
-        n for n, t in titles.items() if end in t or (number and _NUMBERED.findall(t) == number)
+        n
+        for n, t in titles.items()
+        if any(part in t for part in (name, start, end))
+        or (number and _NUMBERED.findall(t) == number)
     ]
-    alike = list(dict.fromkeys(plain + alike))
     if len(alike) == 1 and plain and _is_ours(class_list, plain[0], rows):
         return plain[0], ""
     empty = [n for n in alike if not any(class_list.cell(p, n) for p in class_list.people)]

@@ -86,7 +86,7 @@ class Ledger:
             self.earlier[number] = [fits[0], *offers[known.index(fits[0]) + 1 :]]
         elif grade is not None and grade == ours and number not in self.theirs:
             self.earlier[number] = [Offer(grade, 0, has_arrived=True)]
-        elif not is_excused(cell):
+        else:
             self.theirs[number] = cell
 
 
@@ -136,11 +136,13 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
             named["rivals"].append(person.student)
         elif row.status != "complete":
             left[row.status if row.student else "not handed in"] += 1
-        elif is_excused(cell) and not (last and last.work == cell):
+        elif is_excused(cell):
             left["excused on the site"] += 1
         elif number in ledger.theirs or is_removed:
-            if as_grade(shown := ledger.theirs.get(number, "no grade")) != grade:
-                result.standing[person] = f"the site has {shown}, and the gradebook {grade:g}"
+            shown = ledger.theirs.get(number, "no grade")
+            if grade not in (as_grade(shown), as_grade(cell)):
+                has = "has" if shown == cell or is_removed else "had"
+                result.standing[person] = f"the site {has} {shown}, and the gradebook {grade:g}"
         elif last and is_unheard and (last.grade == grade or last.work != offer.work):
             named["offered"].append(person.student)
         elif was is not None and grade < was and row.review:

@@ -30,7 +30,7 @@ class Published:
     cautions: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     matters: bool = False
-    """Whether any total differs from the site's grade."""
+    """Whether there is new feedback, a question, or a total that the site lacks."""
 
 
 class Publisher:
@@ -66,6 +66,7 @@ class Publisher:
         for ending, content in (("grades.csv", grades), ("feedback.zip", archive)):
             path = folder.upload / f"{name}-{ending}"
             if content:
+                published.matters |= not path.exists() or path.read_bytes() != content
                 replace_file(path, content)
                 published.paths.append(path)
             else:
@@ -141,12 +142,16 @@ class Publisher:
             column, likely = self._column(class_list, name), ""
             if column is None and not self._folder.setting(f"column {name}"):
                 column, likely = own_column(class_list, assignment, rows)
-                if column is not None:
-                    self.choose_column(name, canvas_columns(class_list)[column])
+                heading = "" if column is None else canvas_columns(class_list)[column]
+                if heading in [self._folder.setting(f"column {n}") for n in self._assignments]:
+                    column = None
+                else:
+                    self.choose_column(name, heading)
             if column is None:
                 text = f"Which column of the export is {name}? No grades are sent until you say."
                 choices = list(canvas_columns(class_list).values())
                 published.doubts.append(Doubt("column", name, "", text, choices, likely))
+                published.matters = True
                 return b""
             heading = class_list.table.rows[0][column].strip()
             if ledger.column not in ("", number := name_and_number(heading)[1]):

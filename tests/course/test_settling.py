@@ -141,6 +141,24 @@ def test_a_name_that_fits_two_is_asked_about_every_time(tmp_path):
     assert nb.marking_notebook(tmp_path)["q4: Ng, Zoë (304)"][0].source == "One."
 
 
+def test_a_days_folder_is_not_remembered_as_a_nickname(tmp_path):
+    week(tmp_path, Canvas())
+    nb.grade(tmp_path, "one", {"Tuesday/bob.ipynb": nb.blank()}, "--assign", "Tuesday=rlee")
+    rows = nb.grade(tmp_path, "two", {"Tuesday/x.ipynb": nb.written_only()})
+    assert (rows[ROBERT, A1]["file"], rows["Tuesday", A1]["status"]) == (
+        "Tuesday/bob.ipynb",
+        "held",
+    )
+
+
+def test_two_whom_the_site_tells_apart_are_not_joined_by_a_list_with_one_name(tmp_path):
+    files = {f"Ida Roe_{n}_assignsubmission_file/x.ipynb": nb.written_only(q4=n) for n in "57"}
+    rows = nb.grade(tmp_path, "in", files, *listed(tmp_path, "name\nIda Roe\n"))
+    assert [row["status"] for row in rows.values()] == ["not handed in", "held", "held"]
+    rows = run(tmp_path, "--assign", "Ida Roe (7)=Ida Roe")
+    assert [row["status"] for row in rows.values()] == ["awaiting marks", "held"]
+
+
 def test_held_work_does_not_replace_what_came_after_it(tmp_path, held):
     nb.grade(tmp_path, "later", {"rlee.ipynb": nb.written_only(q4="Better.")})
     row = run(tmp_path, "--assign", "Bob Lee=rlee")[ROBERT, A1]

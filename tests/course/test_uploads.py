@@ -124,7 +124,7 @@ def test_an_appeal_stands_and_is_named_until_she_says_otherwise(tmp_path, capsys
     course.first_week().site.give(A1, ANN, 15)
     said = course.run(course.batch([ZOE]), *course.export())
     assert "the site has 15.00, and the gradebook 2" in said and course.upload() == [15, 5, 0]
-    assert "the site has 15.00" in course.run(*course.export(before))
+    assert "the site had 15.00" in course.run(*course.export(before))
     said = course.run(*course.export(), "--overwrite", "Ann Lee")
     assert "from 15 to 2" in said and course.upload() == [2, 5, 0]
     assert "the site has" not in course.run(*course.export()) and course.grades() == []
