@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # The table of a longer schedule has a row only where the price changes.
 _SHORT = 20
+# Above this, half a cent is so small a share that twelve digits of a time could step over a cliff.
+_HUGE_PRICE = 1e8
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -129,7 +131,9 @@ class Schedule(Value):
     def __repr__(self) -> str:
         is_whole = len(self.prices) <= MOST_SLOTS
         prices = rounded_prices(self.prices, 12) if is_whole else listed(self.prices)
-        return f"Schedule(prices={prices}, durations={listed(self.durations, MOST_SLOTS)})"
+        is_fine = is_whole and self.prices.max() > _HUGE_PRICE
+        durations = self.durations.tolist() if is_fine else listed(self.durations, MOST_SLOTS)
+        return f"Schedule(prices={prices}, durations={durations})"
 
     def _repr_html_(self) -> str:
         return html_table("Schedule", self._columns())

@@ -46,8 +46,8 @@ def test_a_plan_earns_what_it_says_as_it_stands_and_as_it_is_printed(name, mix, 
         assert pp.expected_revenue(typed, market) == about(plan.revenue, rel=1e-3)
 
 
-@pytest.mark.parametrize("horizon", [1, 1 / 3, 12, 52, 364])
-@pytest.mark.parametrize("money", [1, 1 / 3, 1e9 / 7])
+@pytest.mark.parametrize("horizon", [1, 1 / 3, 2, 7, 12, 52, 364])
+@pytest.mark.parametrize("money", [1, 1 / 3, 1e9 / 7, 1e12])
 def test_printed_dates_do_not_step_over_the_cliff(horizon, money):
     valuations = money * np.array([100, 80, 60, 40])
     market = pp.Market(valuations, [200, 300, 250, 250], 3 / horizon, horizon, strategic_share=0.2)
