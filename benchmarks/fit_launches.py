@@ -136,10 +136,11 @@ def scores(guesses: list[Guess], sales: list[float]) -> list[str]:
     sold = np.log1p(sales)
     misses = np.maximum(low - sold, 0) + np.maximum(sold - high, 0)
     width = math.exp(np.median(high - low))
+    rounded = "over 10⁹" if width >= MOST_UNITS else f"{float(f'{width:.2g}'):,.0f}"
     return [
         f"{math.exp(np.median(np.abs(total - sold))):.2f}",
         f"{np.mean(misses == 0):.0%}",
-        f"{width:.1f}" if width < 100 else f"{float(f'{width:.2g}'):,.0f}",
+        f"{width:.1f}" if width < 100 else rounded,
         f"{np.mean(high - low + 2 / 0.05 * misses):.1f}",
     ]
 

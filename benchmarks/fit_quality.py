@@ -116,7 +116,7 @@ def share() -> str:
             given = percent([fit.depleting for fit in fits])
             rows.append([f"{market.customers:,.0f}", str(days), given, *earned])
     return markdown_table(
-        ["Pool", "Days", "Got a calendar", "Mean share of OPT", "Worst share"], rows
+        ["Pool", "Days", "Got a schedule", "Mean share of OPT", "Worst share"], rows
     )
 
 

@@ -29,7 +29,7 @@ from .estimation.ladder import build_ladder
 from .interval import Interval
 from .plans.calendar import PriceCalendar, plan_calendar
 from .plans.forecast import Forecast, make_forecast
-from .report import amount, paragraphs, people, price_tag, span, text_report
+from .report import amount, html_report, people, price_tag, span, text_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -369,7 +369,7 @@ class PoolFit(Value):
         is_sound = self.depleting and not self._objections()
         title = "Fitted pool" if is_sound else "Estimates, not to be relied on"
         table = html_table(title, self._columns())
-        return paragraphs([self.verdict]) + table + paragraphs(self._remarks())
+        return html_report([self.verdict], table, self._remarks())
 
 
 def fit_pool(

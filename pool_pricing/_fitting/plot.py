@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LEGEND_PRICES = 8
+_LEGEND_LETTERS = 42  # In one row.
 _TALLEST = 3
 
 
@@ -80,7 +81,10 @@ def _times(log: SalesLog, elapsed: Floats) -> NDArray[Any]:
 
 def _legend(ax: Axes, columns: int) -> None:
     """Put the legend inside the axes, clear of any title, and leave room for it over the data."""
-    rows = -(-len(ax.get_legend_handles_labels()[1]) // columns)
+    labels = ax.get_legend_handles_labels()[1]
+    while columns > 1 and sum(sorted(map(len, labels))[-columns:]) > _LEGEND_LETTERS:
+        columns -= 1
+    rows = -(-len(labels) // columns)
     if ax.get_autoscaley_on():
         ax.update_datalim([(ax.dataLim.x0, ax.dataLim.y1 * (1 + 0.1 * rows))])
         ax.autoscale_view()

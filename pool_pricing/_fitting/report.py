@@ -8,6 +8,11 @@ from html import escape
 from .interval import Interval
 
 _WIDTH = 79
+# Written into the HTML, since a notebook has none of the site's styles.
+_PRINTOUT = (
+    "font-family:monospace;font-size:0.85em;line-height:1.4;padding:0.3em 0.8em;"
+    "border-left:3px solid #8888;background:#8881"
+)
 
 
 def amount(value: float) -> str:
@@ -39,10 +44,17 @@ def span(interval: Interval) -> str:
     return f"{amount(interval.low)} to {amount(interval.high)}"
 
 
-def paragraphs(texts: Iterable[str]) -> str:
-    """Return HTML in which neither tags nor dollar signs in `texts` have any effect."""
-    body = "".join(f"<p>{escape(text)}</p>" for text in texts)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+def html_report(above: Iterable[str], table: str, below: Iterable[str]) -> str:
+    """Return a table between paragraphs, framed so that nobody takes it for a page's own prose.
+
+    Neither tags nor dollar signs in the paragraphs have any effect.
+    """
+    first, last = (
+        "".join(f'<p style="margin:0.4em 0">{escape(text)}</p>' for text in texts)
+        for texts in (above, below)
+    )
+    classes = "tex2jax_ignore mathjax_ignore"
+    return f'<div class="{classes}" style="{_PRINTOUT}">{first}{table}{last}</div>'
 
 
 def text_report(above: list[str], columns: Mapping[str, list[str]], below: list[str]) -> str:

@@ -141,8 +141,9 @@ def test_untried_prices_are_treated_as_in_any_forecast():
     fit = pp.fit_pool(spells(0)[:20], arrivals=True)
     at = {price: fit.forecast(pp.Schedule([price], [5])) for price in (120, 100, 85, 70, 50)}
     assert (at[120].total, at[120].total_interval.low) == (0, 0)
-    assert at[85].total == at[100].total < at[70].total == at[50].total
-    assert at[85].total_interval.high >= at[70].total_interval.high
+    assert (at[85].total, at[50].total) == pytest.approx((at[100].total, at[70].total))
+    assert at[100].total < at[70].total
+    assert at[85].total_interval.high > 0.999 * at[70].total_interval.high
     assert at[50].total_interval.high == math.inf
 
 

@@ -18,7 +18,7 @@ from ..diagnosis.verdict import objections
 from ..diagnosis.working import Working, with_working
 from ..estimation.demand import PricePath
 from ..interval import Interval
-from ..report import amount, paragraphs, people, price_tag, span, text_report
+from ..report import amount, html_report, people, price_tag, span, text_report
 from .dates import period_count, period_edges
 from .earnings import Earnings
 from .whole_periods import best_plans, less_cost
@@ -174,7 +174,7 @@ class PriceCalendar:
 
     def _repr_html_(self) -> str:
         table = html_table(self._title(), self._columns())
-        return paragraphs(self.notes) + table + paragraphs(self._remarks())
+        return html_report(self.notes, table, self._remarks())
 
 
 def plan_calendar(

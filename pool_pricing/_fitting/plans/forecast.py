@@ -21,7 +21,7 @@ from ..estimation.estimate import Estimate
 from ..estimation.ladder import place_prices
 from ..estimation.spells import Spells
 from ..interval import Interval
-from ..report import amount, paragraphs, people, price_tag, span, text_report
+from ..report import amount, html_report, people, price_tag, span, text_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +39,8 @@ class Forecast(Value):
     schedule : Schedule
         The prices that follow the log, with durations in the log's unit of time.
     units : ndarray
-        The expected sales of each of its slots. If `notes` says that sales stray in spells, they
-        are medians: as likely to be too high as too low.
+        The expected sales of each of its slots. If `notes` says that sales stray by a factor,
+        they are medians: as likely to be too high as too low.
     total_interval : (low, high)
         A 95% prediction interval for the units sold in all. It allows for the error of the
         estimates and for the noise in sales, and is wider if the fit's checks tell against it.
@@ -118,8 +118,8 @@ class Forecast(Value):
         return text_report([*self.notes, self._summary()], self._columns(), [self._record])
 
     def _repr_html_(self) -> str:
-        above, below = paragraphs([*self.notes, self._summary()]), paragraphs([self._record])
-        return above + html_table("", self._columns()) + below
+        table = html_table("", self._columns())
+        return html_report([*self.notes, self._summary()], table, [self._record])
 
 
 def make_forecast(working: Working, schedule: Schedule) -> Forecast:
@@ -142,12 +142,12 @@ def make_forecast(working: Working, schedule: Schedule) -> Forecast:
     models: list[Estimate | Spells] = [spells or fitted]
     if spells:
         notes.append(_allowance(spells))
-    elif diagnosis.misfit == "inflow":
+    if diagnosis.misfit == "inflow" and not spells:
         models.append(diagnosis.opened)
         notes.append("The interval is widened to take in the forecast with newcomers.")
     elif fitted.inflow and not diagnosis.has_inflow:
         # No inflow is estimated below 0, so where there is none the forecast leans high.
-        models.append(diagnosis.closed)
+        models.append(Spells(log, fitted.rungs, inflow=False) if spells else diagnosis.closed)
 
     def intervals(rungs: Rungs) -> list[Interval]:
         return [model.prediction_interval(rungs, durations[posted]) for model in models]
@@ -183,6 +183,7 @@ def _allowance(spells: Spells) -> str:
     extra = "fading interest" if spells.fades else "newcomers"
     seasons = ", the time of year" if spells.is_seasonal else ""
     return (
-        "The sales stray from the fitted curve by a factor, in spells. So this forecast is a "
-        f"median from a looser curve, which allows for the latest spell{seasons} and {extra}."
+        "The sales stray from the fitted curve by a factor, which may last for a spell. So this "
+        f"forecast is a median from a looser curve, and allows for the latest spell{seasons} and "
+        f"{extra}."
     )
