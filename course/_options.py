@@ -1,6 +1,8 @@
 """The options that the grader and the marking page share."""
 
 import argparse
+import io
+import sys
 from pathlib import Path
 
 
@@ -9,7 +11,10 @@ def path(text: str) -> Path:
     return Path(text).expanduser()
 
 
-def require_unix() -> None:
+def check_system() -> None:
+    """Stop on Windows, and let a terminal that lacks a name's letters print it all the same."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         import fcntl  # noqa: F401
     except ImportError:

@@ -11,7 +11,7 @@ from collections import Counter
 
 from ._intake.layout import LAYOUTS
 from ._notebooks.assignments import load_assignments, with_her_own
-from ._options import add_course_options, path, require_unix
+from ._options import add_course_options, check_system, path
 from ._people.class_list import DRAFT, ClassList
 from ._records.folder import Folder
 from ._records.gradebook import AWAITING, FormatWarning, Row
@@ -126,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str] | None = None) -> None:
     options = _parser().parse_args(arguments)
-    require_unix()
+    check_system()
     seed = os.environ.get("COURSE_SEED", "").strip()
     try:
         with warnings.catch_warnings(record=True, action="always") as met:

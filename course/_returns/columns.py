@@ -63,7 +63,7 @@ def moodle_column(class_list: ClassList) -> int:
 def full_marks(class_list: ClassList, column: int) -> str:
     """Return the site's full marks as it writes them, or "" if it does not say."""
     if class_list.site == "canvas":
-        stated = [row[column] for row in class_list.table.rows if "Points Possible" in row[0]]
+        stated = [row[column] for row in class_list.table.rows if "Points Possible" in "".join(row)]
     else:
         stated = [class_list.cell(class_list.people[0], class_list.column("most") or 0)]
     text = "".join(stated).strip()

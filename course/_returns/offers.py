@@ -171,7 +171,9 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
     result.cautions += [
         _listed(_REASONS[reason], names) for reason, names in named.items() if names
     ]
-    if result.offers and most and most not in {sum(row.worth.values()) for row in rows}:
+    if result.offers and not most:
+        result.cautions.append("the export gives no full marks, so the totals were not scaled.")
+    elif result.offers and most not in {sum(row.worth.values()) for row in rows}:
         result.cautions.append(
             f"the site marks out of {most:g}, so the totals were scaled to that."
         )

@@ -26,6 +26,12 @@ from .columns import full_marks
 from .feedback import feedback_cell, feedback_page
 from .offers import Offer
 
+# In the order in which Canvas's importer wants them.
+_CANVAS_IDENTITY = (
+    *("student", "lastname", "firstname", "id"),
+    *("sis user id", "sis login id", "integration id", "root account", "section"),
+)
+
 
 def grades_file(class_list: ClassList, column: int, offers: Mapping[Person, Offer]) -> bytes:
     """Return the rows of the students who get a grade.
@@ -34,8 +40,9 @@ def grades_file(class_list: ClassList, column: int, offers: Mapping[Person, Offe
     the columns that say who she is, and this one.
     """
     header, is_canvas = class_list.table.rows[0], class_list.site == "canvas"
-    section = [heading(cell) for cell in header].index("section") if is_canvas else 0
-    kept = [*range(section + 1), column] if is_canvas else range(len(header))
+    headings = [heading(cell) for cell in header]
+    who = [headings.index(title) for title in _CANVAS_IDENTITY if title in headings]
+    kept = [*who, column] if is_canvas else range(len(header))
     point = "," if "," in full_marks(class_list, column) else "."
     text = io.StringIO()
     is_semicolon = is_canvas and class_list.table.delimiter == ";"

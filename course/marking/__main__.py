@@ -6,7 +6,7 @@ import threading
 import webbrowser
 
 from .._notebooks.assignments import load_assignments, with_her_own
-from .._options import add_course_options, require_unix
+from .._options import add_course_options, check_system
 from .._records.folder import Folder
 from .._returns.report import report
 from ._desk import Desk
@@ -28,7 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
     parser.add_argument("--hide-names", action="store_true", help="start with the names hidden")
     options = parser.parse_args(arguments)
-    require_unix()
+    check_system()
     folder = Folder(options.output)
     try:
         hers = folder.own_assignments(options.assignments)

@@ -86,30 +86,33 @@ class Term(RuleBasedStateMachine):
             self.authors |= dict.fromkeys(self.tokens[content], student)
         return files
 
-    @initialize()
-    def first_week(self):
+    @initialize(has_appeal=st.booleans())
+    def first_week(self, has_appeal):
         for student in STUDENTS[::2]:
             self.hand_in(A1, student, "notebook")
         self.grade_a_download(A1, "fresh")
         self.mark(A1, "1")
         self.upload(A1, feedback_first=False)
+        if has_appeal:
+            self.appeal(1)
 
     @rule(name=ASSIGNMENTS, student=STUDENT, kind=KINDS)
     def hand_in(self, name, student, kind):
         self.site.hand_in(name, student, self.files(name, student, kind))
 
-    @rule(name=ASSIGNMENTS, student=STUDENT, kind=KINDS, export=EXPORTS)
-    def hand_in_and_grade(self, name, student, kind, export):
+    @rule(name=ASSIGNMENTS, student=STUDENT, kind=KINDS, export=EXPORTS, finish=st.booleans())
+    def hand_in_and_grade(self, name, student, kind, export, finish):
         self.hand_in(name, student, kind)
         self.grade_a_download(name, export)
+        if finish:
+            self.mark(name, "1")
+            self.upload(name, feedback_first=False)
 
-    @rule(name=ASSIGNMENTS, student=STUDENT, kind=KINDS, export=EXPORTS, form=st.integers(0, 3))
+    @rule(name=ASSIGNMENTS, student=STUDENT, kind=KINDS, export=EXPORTS, form=st.integers(0, 4))
     def send_by_email(self, name, student, kind, export, form):
         if self.exports[name]:
-            label = [student.nickname, f"{student.first} {student.last}", student.login, "Lee"][
-                form
-            ]
-            label = student.nickname if label == "Lee" != student.last else label
+            whole = f"{student.first} {student.last}"
+            label = [student.nickname, whole, student.login, student.last, student.last][form]
             folder = f"{label}/try {next(self.count) % 100}"
             files = {f"{folder}/{f}": c for f, c in self.files(name, student, kind).items()}
             self.paths |= dict.fromkeys(files, student)

@@ -102,6 +102,15 @@ def test_only_this_assignments_column_and_new_grades_are_sent(course, title):
     ]
 
 
+def test_an_export_with_its_columns_shuffled_is_scaled_and_sent_in_canvass_order(course):
+    export = "Quiz (69),Assignment 1 (70),Section,ID,Student\n10,100,,,Points Possible\n"
+    course.run(course.batch([ANN]), *course.export(f'{export},,Monday,301,"Lee, Ann"'))
+    course.type("Lee", q4="2")
+    course.run()
+    (row,) = course.grades()
+    assert list(row.values()) == ["Lee, Ann", "301", "Monday", "10.00"]
+
+
 def test_her_choice_of_column_is_remembered_and_overwrites_nothing(course):
     course.run(course.batch([ANN]), *course.export(export_with({"Week 1": 18, "Week 2": ""})))
     assert "the site has 18, and the gradebook 0" in course.run("--column", "week 1")
