@@ -8,7 +8,7 @@ from booktools.source.pages import pages
 from .visiting import DESKTOP, PHONE, visit
 
 pytestmark = pytest.mark.browser
-CHAPTER = "book/05-competitive-ratio.html"
+CHAPTER = "book/04-optimal-markdown.html"
 
 
 @pytest.fixture
@@ -110,10 +110,10 @@ def test_a_dark_page_prints_light_and_unfolded(browser, address):
 def test_copied_text_keeps_its_formulas(browser, address):
     allowed = ["clipboard-read", "clipboard-write"]
     with visit(browser, f"{address}/{CHAPTER}", permissions=allowed, **DESKTOP) as view:
-        view.locator("#paper-3-2").select_text()
+        view.locator("#result-4b").select_text()
         view.keyboard.press("Control+C")
         copied = view.evaluate("navigator.clipboard.readText()")
-        assert copied.count(r"\mathrm{UB} = q(T)") == 1 and "No policy" in copied
+        assert copied.count(r"t^* = \frac{T}{2}") == 1 and "With two groups" in copied
 
 
 def test_a_page_leads_to_how_to_cite_the_book(view):

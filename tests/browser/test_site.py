@@ -69,7 +69,7 @@ def test_served_on_a_desktop(browser, address, page):
         assert_sliders_work(view, page)
         assert_accessible(view)
         view.evaluate("document.documentElement.dataset.theme = 'dark'")
-        view.wait_for_function("document.getAnimations().length === 0")
+        view.wait_for_function("document.getAnimations().every((a) => a.playState === 'finished')")
         assert_accessible(view, ["color-contrast"])
 
 

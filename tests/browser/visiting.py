@@ -23,7 +23,7 @@ def unfold(view):
         document.querySelectorAll('article details').forEach((d) => { d.open = true; });
         document.querySelectorAll('.veil button').forEach((b) => b.click());
     }""")
-    view.wait_for_function("document.getAnimations().length === 0")
+    view.wait_for_function("document.getAnimations().every((a) => a.playState === 'finished')")
     settle(view)
 
 
