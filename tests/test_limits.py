@@ -38,6 +38,7 @@ TOO_MUCH = {
     "at most 200; merge": lambda: pp.search_calendar(market(201, strategic_share=0.5)),
     "at most 1,000;.*fewer slots": lambda: pp.search_calendar(market(1001), slots=100),
     "at most 2,000.*LearnThenEarn": lambda: pp.simulate(pp.Replanning(), market(2001), 1),
+    "at most 1,000.*valley_calendar": lambda: pp.simulate(pp.Tracking(), market(1001), 1),
     "kind and season.*fewer runs": lambda: pp.simulate(
         HOLD, market(30_000, departure_rate=1), 10_000
     ),

@@ -17,6 +17,7 @@ _SLOTS = 24
 # Both were chosen on the tuning panel of benchmarks/tracking_panel.py.
 _REVIEWS = (0, 2, 4, 8, 12, 18)  # The slots that open with a test and a new plan.
 _TEST = 0.8  # A whole test's share of the season, times √(nλT).
+_MOST_GROUPS = 1000  # The fit holds a 2k × 2k matrix.
 
 
 @plays(*TURNOVER, tolerated=(REPEATS,))
@@ -41,7 +42,8 @@ class Tracking:
     Raises
     ------
     ValueError
-        If `departure_rate` is negative or not finite, or the policy is played with limited stock.
+        If `departure_rate` is negative or not finite, or the policy is played with limited stock
+        or more than 1,000 valuations.
 
     See Also
     --------
@@ -66,6 +68,11 @@ class Tracking:
     def __call__(self, season: Season) -> None:
         """Play one season."""
         prices, horizon = season.valuations.tolist(), season.time_left
+        if len(prices) > _MOST_GROUPS:
+            raise ValueError(
+                f"season has {len(prices):,} valuations, and Tracking takes at most "
+                f"{_MOST_GROUPS:,}; merge close valuations, or use valley_calendar."
+            )
         if horizon == 0:
             return
         market = season._market
