@@ -103,10 +103,11 @@ def test_the_worst_regret_of_the_double_test_grows_like_the_four_fifths_power(se
     rng, page = np.random.default_rng(seed), functions_of("19-learning-with-newcomers")
     prices = [100, rng.uniform(20, 80)]
     shop = pp.Market(prices, [0, 0], rng.uniform(2, 20), departure_rate=rng.uniform(0, 5))
-    names, plans = page.regrets.__globals__, list(itertools.product(prices, repeat=6))
+    names, plans = page.study.__globals__, list(itertools.product(prices, repeat=6))
     names.update(shop=shop, plans=plans, mixes=rng.dirichlet(np.full(4, 0.5), 100))
     names.update(whole=np.array([page.earnings(plan, 0) for plan in plans]))
-    slope = np.log10(page.regrets(1e16).max() / page.regrets(1e12).max()) / 4
+    names.update(moves=np.array([m for m in itertools.product([-1, 0, 1], repeat=4) if not sum(m)]))
+    slope = np.log10(page.study(1e16)[-1] / page.study(1e12)[-1]) / 4
     assert slope == pytest.approx(0.8, abs=0.03)
 
 
