@@ -59,7 +59,7 @@ class CalendarSearch:
     cliff: float = 0.0
 
     def _repr_html_(self) -> str:
-        title = f"Best calendar found: expected revenue {format_number(self.revenue)}"
+        title = f"Best schedule found: expected revenue {format_number(self.revenue)}"
         if self.cliff:
             title += f", or {format_number(self.cliff)} less if the last cut comes a moment early"
         return html_table(title, self.schedule._columns())

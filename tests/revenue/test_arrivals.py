@@ -155,7 +155,7 @@ def test_search_finds_the_optimal_markdown_of_a_closed_pool():
     assert found.schedule.is_markdown
     assert 0.9999 * best.revenue < found.revenue <= best.revenue
     assert found == pp.search_calendar(market, 60)
-    assert "Best calendar found" in found._repr_html_()
+    assert "Best schedule found" in found._repr_html_()
 
 
 def test_search_of_an_empty_market_earns_nothing():
