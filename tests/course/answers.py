@@ -98,6 +98,10 @@ MISTAKES = {
             ("days = round", "fee, days = 0, round"),
             ("market.valuations + fee)", "market.valuations + fee, stock=None)"),
             ("[pp.Schedule([price], [days]) for price in market.valuations]", "[]"),
+            ("for price in market.valuations]", "for price in market.valuations[:1]]"),
+            ("combinations(market.valuations, 2)", "zip(market.valuations, market.valuations[1:])"),
+            ("range(1, days)", "range(2, days)"),
+            ("range(1, days)", "range(1, days - 1)"),
         ],
     },
     "a8-price-of-asking": {

@@ -3,9 +3,11 @@
 import re
 
 import nbformat
+import numpy as np
 import pytest
 from nbgrader.nbgraderformat import MetadataValidator
 
+import pool_pricing as pp
 from course._notebooks.assignments import load_assignments, read_assignment
 from course._running.autograde import check_program, hidden_program
 from course.release import write_student_copies
@@ -188,6 +190,18 @@ def test_a_model_answer_quotes_what_its_cell_prints(capsys, name, key, printed, 
     output = capsys.readouterr().out
     assert [text for text in printed if text not in output] == []
     assert [text for text in quoted if text not in question.solution] == []
+
+
+@pytest.mark.parametrize("rate", [0.05, 1, 30])
+@pytest.mark.parametrize("refill", [0, 0.3, 20])
+def test_both_schedules_that_the_coffee_rubric_accepts_keep_the_guarantee(rate, refill):
+    assignment, valuations = ASSIGNMENTS["a9-coffee"], np.array([10.0, 6, 1])
+    revenue = define(assignment, model_answers(assignment))["coffee_revenue"]
+    markdown = pp.competitive_markdown(valuations, horizon=2)
+    for schedule in markdown.schedule, pp.valley_calendar(valuations, rate, refill, 2).schedule:
+        for value in valuations:
+            most = revenue(pp.Schedule([value], [2]), [value], [1], rate, refill)
+            assert revenue(schedule, [value], [1], rate, refill) / most > markdown.ratio - 1e-9
 
 
 @pytest.mark.slow
