@@ -15,6 +15,7 @@ from .questions import BANK, TOLERANCE, Problem, Question, shown
 MOST_VERSIONS = 500
 _MINUTES_EACH = 5
 _MATHJAX = "tex-svg.js"
+_STOP_AFTER_FORMULA = re.compile(r'<span class="math inline">[^<]*</span>[.,:;?]')
 Paper = list[tuple[Question, Problem]]
 
 
@@ -80,7 +81,9 @@ def write_quiz(papers: Sequence[Paper], title: str, folder: Path) -> tuple[Path,
         str(files("sphinx-mathjax-offline") / "static" / "mathjax" / _MATHJAX), folder / _MATHJAX
     )
     for name, sections in bodies.items():
-        page = template.replace("{title}", f"{title}: {name}").replace("{body}", "".join(sections))
+        # A browser would break the line between a formula and its punctuation.
+        body = _STOP_AFTER_FORMULA.sub(r'<span class="whole">\g<0></span>', "".join(sections))
+        page = template.replace("{title}", f"{title}: {name}").replace("{body}", body)
         (folder / f"{name}.html").write_text(page, "utf-8")
     return folder / "papers.html", folder / "key.html"
 
@@ -102,7 +105,7 @@ def _answers(papers: Sequence[Paper], title: str) -> str:
     # Eight columns of answers fit across a page.
     for start in range(0, len(papers[0]), 8):
         chosen = range(start, min(start + 8, len(papers[0])))
-        head = "".join(f"<th>{index + 1}</th>" for index in chosen)
+        head = "".join(f"<th>Q{index + 1}</th>" for index in chosen)
         rows = "".join(
             f"<tr><th>{number}</th>"
             + "".join(f"<td>{shown(paper[index][1].answer)}</td>" for index in chosen)

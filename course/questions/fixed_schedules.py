@@ -16,8 +16,8 @@ def guarantee(dice: Dice) -> Problem:
         r"""Every customer values your product at @v1, @v2 or @v3. You know neither how many there
         are of each kind, nor how often they look. What share $c^*$ of the best possible revenue
         does the competitive markdown guarantee?""",
-        r"""The relative drops are $\delta_1 = 1 - @v2 / @v1 = @drop1$,
-        $\delta_2 = 1 - @v3 / @v2 = @drop2$ and $\delta_3 = 1$, since the last drop is to nothing.
+        r"""The relative cuts are $\delta_1 = 1 - @v2 / @v1 = @drop1$,
+        $\delta_2 = 1 - @v3 / @v2 = @drop2$ and $\delta_3 = 1$, since the last cut is to nothing.
         So $c^* = 1 / (@drop1 + @drop2 + 1) = @answer$.""",
         (1 / 3, "That holds for any three prices. These particular ones allow more."),
         (v3 / v1, "That is what the lowest price alone guarantees."),
@@ -35,7 +35,7 @@ def time_at_the_middle_price(dice: Dice) -> Problem:
         locals(),
         r"""The possible valuations are @v1, @v2 and @v3, and the season lasts @weeks weeks. For how
         many weeks does the competitive markdown charge @v2?""",
-        r"""Each price gets time in proportion to the relative drop that follows it:
+        r"""Each price gets time in proportion to the relative cut that follows it:
         $1 - @v2 / @v1 = @drop1$, $1 - @v3 / @v2 = @drop2$, and 1 for the lowest. These add up to
         @total. So @v2 is held for $@weeks \times @drop2 / @total = @answer$ weeks.""",
         (
@@ -44,9 +44,9 @@ def time_at_the_middle_price(dice: Dice) -> Problem:
         ),
         (
             weeks * drop2,
-            "The three times must add up to the season. Divide by the sum of the drops.",
+            "The three times must add up to the season. Divide by the sum of the cuts.",
         ),
-        (weeks * (v2 - v3) / v1, "Measure each drop against the price that it starts from."),
+        (weeks * (v2 - v3) / v1, "Measure each cut against the price that it starts from."),
     )
 
 
@@ -67,7 +67,7 @@ def worst_pool(dice: Dice) -> Problem:
         $@q1 \times @v1 + (1 - @q1) \times @q2 \times @v2 = @r1$, which is
         $@r1 / (@v1 \times @whole) = @top$ of the most that she could be made to pay. For the other
         group the share is $@q2 / @whole = @bottom$. The ratio is the smaller, @answer.""",
-        (max(top, bottom), "That is the better of the two pure pools. A guarantee is the worse."),
+        (max(top, bottom), "That is the larger capture. A guarantee is the smaller."),
         (answer * whole, "Even the best schedule sells only to those who look. Divide by $q(T)$."),
     )
 
@@ -128,11 +128,11 @@ def minimax_ratio(dice: Dice) -> Problem:
         r"""Customers value a product at @v1 or @v2. The season lasts @weeks weeks, and you know
         that $\lambda = @rate$ a week. The minimax markdown takes from every customer the same share
         $\theta / (1 + \theta)$ of her valuation, where
-        $(1 + \theta \delta_1)(1 + \theta \delta_2) = e^{\lambda T}$. What is its competitive
-        ratio?""",
+        $(1 + \theta \delta_1)(1 + \theta \delta_2) = e^{\lambda T}$ and $\delta_i$ is the relative
+        cut that follows $v_i$. What is its competitive ratio?""",
         r"""Here $\delta_1 = 1 - @v2 / @v1 = @drop$ and $\delta_2 = 1$. The quadratic
         $(1 + @drop \, \theta)(1 + \theta) = @growth$ has the positive root $\theta = @theta$, so
-        each customer pays @rho of her valuation. The best schedule for a pure pool takes
+        each customer pays @rho of her valuation. The best schedule for one group takes
         $q(T) = @whole$ of it. The ratio is $@rho / @whole = @answer$.""",
         (
             1 / (1 + drop),

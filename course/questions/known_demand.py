@@ -143,7 +143,7 @@ def pays_the_last_price(dice: Dice) -> Problem:
         r"""A markdown holds @v1 for @d1 weeks, @v2 for @d2 weeks and @v3 for @d3 weeks, and
         $\lambda = @rate$ a week. What is the chance that a customer who values the product at @v2
         ends up paying @v3?""",
-        r"""Her clock starts when the price falls to @v2. She must miss that slot, which has
+        r"""She cannot buy until the price falls to @v2. She must miss that slot, which has
         probability $e^{-@rate \times @d2} = @missed$, and look in the last, which has probability
         $1 - e^{-@rate \times @d3} = @chance$. The product is @answer.""",
         (answer * exp(-rate * d1), "Looks at @v1 do not matter to her: she would not pay it."),
@@ -192,7 +192,7 @@ def spread_of_revenue(dice: Dice) -> Problem:
         The revenue's standard deviation is $@price \sqrt{@variance} = @answer$.""",
         (
             price * sqrt(n * chance),
-            "That is for a stream. A pool's sales are binomial, not Poisson.",
+            "That is for Poisson sales. A pool's are binomial.",
         ),
         (sqrt(variance), "That is for the units sold. Each brings in @price."),
         (answer * sqrt(n), "The customers' variances add, not their standard deviations."),
@@ -215,8 +215,8 @@ def best_cut(dice: Dice) -> Problem | None:
         @v2?""",
         r"""Delaying the cut gains $@v1 - @v2$ from each of the top group who buys in the meantime,
         and loses @v2 from each of the other group who runs out of time. The two balance at
-        $t^* = T/2 + \ln(\rho) / (2 \lambda)$, where
-        $\rho = @n1 \times (@v1 - @v2) / (@n2 \times @v2) = @ratio$. So
+        $t^* = T/2 + \ln(n_1 (v_1 - v_2) / (n_2 v_2)) / (2 \lambda)$. The ratio is
+        $@n1 \times (@v1 - @v2) / (@n2 \times @v2) = @ratio$. So
         $t^* = @weeks / 2 + \ln(@ratio) / (2 \times @rate) = @answer$.""",
         (
             weeks / 2 + log(n1 * v1 / (n2 * v2)) / (2 * rate),

@@ -150,7 +150,7 @@ def regret_of_a_schedule(dice: Dice) -> Problem:
         and lose $(@whole - @q1)(@v1 - @v2) = @top$ a head. If all value it at @v2, you miss those
         who look only before the cut, and lose $(@whole - @q2) \times @v2 = @bottom$ a head. The
         worst-case regret is $@n \times @worse = @answer$.""",
-        (n * min(top, bottom), "That is the milder of the two pure pools."),
+        (n * min(top, bottom), "Putting everyone in the other group costs you more."),
         (n * (top + bottom), "The pool cannot be all of one group and all of the other."),
     )
 
@@ -216,8 +216,9 @@ def tail_bound(dice: Dice) -> Problem:
         locals(),
         r"""A market has @k groups and @n customers, and $\lambda = @rate$ a week. The test holds
         each price for @s weeks. By the Azuma–Hoeffding inequality, the largest error in a running
-        total reaches $a$ with probability at most $2 \exp(-q^2 a^2 / (2 m n))$, where $m$ is the
-        number of the martingale's steps. For which $a$ is this bound @percent%?""",
+        total reaches $a$ with probability at most $2 \exp(-q^2 a^2 / (2 m n))$, where $q$ is the
+        chance of a look in one slot and $m$ is the number of the martingale's steps. For
+        which $a$ is this bound @percent%?""",
         r"""There is a step for each price that is tested, so $m = @steps$, and
         $q = 1 - e^{-@rate \times @s} = @chance$. The exponent must be
         $\ln(2 \times 100 / @percent) = @exponent$. So
@@ -239,13 +240,13 @@ def worth_of_adapting(dice: Dice) -> Problem:
         locals(),
         r"""You know that there are @n customers at each of the valuations @v1, @v2 and @v3. The
         season lasts @weeks weeks, and $\lambda = @rate$ a week. Adapting to sales is worth at most
-        one more customer in each group. What bound on the gain over the best schedule does that
-        give?""",
+        one more customer in each group. So the gain is bounded by the most that those three
+        customers could be expected to pay. How much is that?""",
         r"""An extra customer pays at most her valuation, and only if she looks, which has
         probability $1 - e^{-@rate \times @weeks} = @whole$. So the gain is at most
         $@whole \times (@v1 + @v2 + @v3) = @answer$, however large the groups are.""",
         (answer * n, "That bounds the whole revenue. The gain does not grow with the sizes."),
-        (v1 + v2 + v3, "True, but you can say more: a customer who never looks pays nothing."),
+        (v1 + v2 + v3, "A customer who never looks pays nothing."),
     )
 
 

@@ -37,6 +37,11 @@ def test_the_key_answers_the_papers_and_the_papers_give_nothing_away(run):
     assert (folder / papers.script["src"]).exists()
 
 
+def test_punctuation_stays_on_the_line_of_its_formula(run):
+    papers = read(run("--chapters", "9") / "chapters-9" / "papers.html")
+    assert r"\(e_1 + e_2\)?" in [span.text for span in papers.select(".whole")]
+
+
 def test_the_seed_alone_decides_the_numbers():
     questions = quiz.choose([3, 7], None)
     few, more = (texts(quiz.draw_papers(questions, count, "a")) for count in (3, 5))
