@@ -39,7 +39,7 @@ from ._simulation.customers import Customers, simulate_customers, simulate_strea
 from ._simulation.pool import Pool as _Pool
 from ._simulation.seasons import Simulation, simulate, simulate_log
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "CalendarSearch",
