@@ -121,7 +121,7 @@ def _kind(block: Tag) -> str:
 
 def _opening(blocks: list[Tag]) -> list[Tag]:
     """The first paragraph, and the next if the question is not asked until then."""
-    first, second = [block for block in blocks if block.name == "p"][:2]
+    first, second = [block for block in blocks if block.name == "p" and block.text.strip()][:2]
     return [first, second] if "?" not in first.text and "?" in second.text else [first]
 
 

@@ -56,6 +56,7 @@ def test_a_deck_has_its_chapter_s_parts_and_no_slide_overflows(browser, site, ch
         assert [text for text in overflowing if text] == []
         assert (kinds[0], kinds[-1]) == ("opening", "remember")
         assert {"prediction", "picture", "result"} <= set(kinds)
+        assert view.locator(".opening .body p").first.text_content().strip()
         assert view.locator(".body .math:not(:has(mjx-math)), mjx-merror").count() == 0
         assert view.locator(".notes p").count() > len(kinds)
 
