@@ -118,10 +118,7 @@ def test_copied_text_keeps_its_formulas(browser, address):
 
 def test_a_page_leads_to_how_to_cite_the_book(view):
     view.get_by_role("link", name="How to cite the book").click()
-    assert (
-        "Pricing for a Pool authors"
-        in view.locator("section:has(#citing), #citing").last.inner_text()
-    )
+    assert "Pricing for a Pool authors" in view.locator("#citing-the-book").inner_text()
 
 
 @pytest.mark.parametrize(
