@@ -19,7 +19,7 @@ _ASSETS = Path(__file__).with_name("deck")
 _REVEAL = ("LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js")
 _LEFT_OUT = (
     "details, .headerlink, .notebook-links, .page-links, .no-slide, .tag_no-slide, "
-    "#check-yourself, #exercises, #notes-and-sources"
+    "#what-to-remember ~ section"
 )
 # The most letters of prose that a slide holds in large type.
 _ROOM = 520
@@ -92,6 +92,9 @@ def _slides(article: Tag, heading: str) -> list[_Slide]:
             context = _context(prose, kind)
             lead_in = prose if slides[-1].heading != heading else _lead_in(prose, slides[-1])
             slides[-1].notes += prose[: len(prose) - len(lead_in)]
+            if _letters(context) > _ROOM:
+                slides.append(_Slide("setting", heading, context))
+                context = []
             slides.append(_Slide(kind, heading, [*context, block], lead_in))
             prose = []
         elif "proof" in block.get_attribute_list("class"):
@@ -139,7 +142,7 @@ def _lead_in(prose: list[Tag], before: _Slide) -> list[Tag]:
 
 
 def _context(prose: list[Tag], kind: str) -> list[Tag]:
-    """What the room needs beside a box, if brief: a question's setting, or a result's symbols."""
+    """What the room needs before a box: a question's setting, or a result's symbols."""
     start = _last_paragraph(prose)
     if kind == "result":
         formulas = [
@@ -147,7 +150,11 @@ def _context(prose: list[Tag], kind: str) -> list[Tag]:
         ]
         start = _last_paragraph(prose[: formulas[-1]]) if formulas else len(prose)
     context = prose[start:] if kind != "picture" else []
-    return context if sum(len(block.text) for block in context) <= _ROOM else []
+    return context if _letters(context) <= 2 * _ROOM else []
+
+
+def _letters(blocks: list[Tag]) -> int:
+    return sum(len(block.text) for block in blocks)
 
 
 def _in_parts(points: Tag) -> list[Tag]:
