@@ -132,6 +132,7 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
         is_unheard = bool(last and last.at > class_list.exported and last.grade != as_grade(cell))
         was = last.grade if last and is_unheard else as_grade(cell)
         is_removed = not cell and not is_unheard and any(o.has_arrived for o in offers)
+        is_repeat = grade in [earlier.grade for earlier in offers]
         if rivals:
             named["rivals"].append(person.student)
         elif row.status != "complete":
@@ -143,7 +144,7 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
             if grade not in (as_grade(shown), as_grade(cell)):
                 has = "has" if shown == cell or is_removed else "had"
                 result.standing[person] = f"the site {has} {shown}, and the gradebook {grade:g}"
-        elif last and is_unheard and (last.grade == grade or last.work != offer.work):
+        elif last and is_unheard and (is_repeat or last.work != offer.work):
             named["offered"].append(person.student)
         elif was is not None and grade < was and row.review:
             named["lower"].append(f"{person.student}, from {was:g} to {grade:g}")

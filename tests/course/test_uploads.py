@@ -168,6 +168,14 @@ def test_a_mark_that_she_changes_is_sent_with_what_it_was(course):
     assert len(course.grades()) == 1 and course.upload() == [2, 4, None]
 
 
+def test_a_mark_that_she_changes_back_waits_for_a_fresh_export(course):
+    course.first_week().site.give(A1, ANN, 15)
+    for adjustment in ("1", ""):
+        course.type("Lee, Ann", adjustment=adjustment)
+        said = course.run()
+    assert "fresh export" in said and course.grades() == []
+
+
 def test_a_grade_that_was_taken_away_on_the_site_is_not_put_back(course):
     course.first_week()
     course.run(*course.export())
