@@ -128,7 +128,7 @@ def test_a_cut_pushes_its_neighbours_and_a_skipped_price_can_come_back(browser):
 
 def test_the_keyboard_reaches_and_moves_every_cut(browser):
     with shown(browser, JACKET.replace(rate=0.25, horizon=12)) as page:
-        for key in "Tab Home Tab ArrowLeft Shift+ArrowRight PageUp Tab End".split():
+        for key in ["Tab", "Home", "Tab", "ArrowLeft", "Shift+ArrowRight", "PageUp", "Tab", "End"]:
             page.keyboard.press(key)
         assert dates(page) == pytest.approx([0, 12 * 0.591, 12])
 
