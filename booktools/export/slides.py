@@ -142,15 +142,19 @@ def _lead_in(prose: list[Tag], before: _Slide) -> list[Tag]:
 
 
 def _context(prose: list[Tag], kind: str) -> list[Tag]:
-    """What the room needs before a box: a question's setting, or a result's symbols."""
-    start = _last_paragraph(prose)
+    """What the room needs before a box: a question's setting, or a result's words and symbols."""
+    last = _last_paragraph(prose)
+    starts = [last] * (kind == "prediction")
     if kind == "result":
-        formulas = [
-            i for i, block in enumerate(prose) if "math" in block.get_attribute_list("class")
-        ]
-        start = _last_paragraph(prose[: formulas[-1]]) if formulas else len(prose)
-    context = prose[start:] if kind != "picture" else []
-    return context if _letters(context) <= 2 * _ROOM else []
+        defining = [i for i, block in enumerate(prose) if _defines(block)]
+        starts = [_last_paragraph(prose[: i + 1]) for i in defining[-2:]]
+        starts += [last] * any(block.select(".math") for block in prose[last:])
+    return next((prose[i:] for i in starts if _letters(prose[i:]) <= 2 * _ROOM), [])
+
+
+def _defines(block: Tag) -> bool:
+    """A displayed formula, or a paragraph with a new term in bold."""
+    return "math" in block.get_attribute_list("class") or bool(block.select("strong"))
 
 
 def _letters(blocks: list[Tag]) -> int:

@@ -29,10 +29,12 @@ def _add_links(
     if doctree is None:
         return
     repository, pathto = app.config.book_repository, context["pathto"]
+    # The way to the page that one is on is "#".
+    introduction = pathto(f"{pages()[0].name}.html", resource=True).rstrip("#")
     links = {
         "Source of this page": source_link(repository, f"{name}.md"),
         "Report a mistake": mistake_link(repository, f"{name}.md"),
-        "How to cite the book": f"{pathto(f'{pages()[0].name}.html', resource=True)}#citing",
+        "How to cite the book": f"{introduction}#citing",
         "The book as a PDF": pathto(PDF.name, resource=True) if app.config.book_has_pdf else "",
     }
     shown = (f'<a href="{escape(to)}">{words}</a>' for words, to in links.items() if to)

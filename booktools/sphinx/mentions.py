@@ -35,6 +35,7 @@ _NOT_PROSE = (
     addnodes.pending_xref,
     addnodes.desc,
     addnodes.glossary,
+    addnodes.only,
 )
 
 _Replacement = tuple[int, int, list[nodes.Node]]
