@@ -32,11 +32,11 @@ from ..source.running import parse
 from .dependence import Dependence
 from .inspection import contact_sheet, picture, stray_data
 
-# They differ from each other in the number and ratios of prices, the sizes and λT.
+# They differ from each other in the number, order and ratios of prices, the sizes and λT.
 MARKETS = {
     "jacket": "[100, 80, 60, 40], [200, 300, 250, 250], rate=3",
     "app": "[4.99, 0.99], [30, 70], rate=0.5",
-    "course": "[120, 75, 30], [600, 900, 2500], rate=0.5, horizon=12",
+    "course": "[30, 75, 120], [2500, 900, 600], rate=0.5, horizon=12",
     "car": "[2.4e6, 2.1e6, 1.9e6, 1.5e6, 1.2e6, 8e5], "
     "[2000, 9000, 4000, 30000, 15000, 40000], rate=10",
     "lopsided": "[18, 17, 12, 9.5, 2], [420, 15, 60, 5, 100], rate=0.05, horizon=30",
