@@ -64,7 +64,7 @@ def _pixels(artist: Artist, ax: Axes) -> NDArray[np.float64]:
         points, transform = [artist.xy] * (artist.xycoords == "data"), ax.transData
     elif isinstance(artist, Text):
         points = [artist.get_unitless_position()]
-    shown = np.ma.filled(np.ma.asarray(points, float), np.nan).reshape(-1, 2)
+    shown: NDArray[np.float64] = np.ma.filled(np.ma.asarray(points, float), np.nan).reshape(-1, 2)
     return np.asarray(transform.transform(shown if artist.get_visible() else shown[:0]))
 
 
