@@ -19,7 +19,9 @@ from ._records.gradebook import (
     Row,
     Rows,
     locked,
+    new_backup,
     read_gradebook,
+    replace_file,
     write_gradebook,
     written_keys,
 )
@@ -60,6 +62,7 @@ class Run:
     def sort(self, source: Path | None, forced: str | None) -> Batch:
         """Return the batch, once it is clear that the class list and the column go with it."""
         rows, batch = self._rows(), Batch([], "", [])
+        self.folder.losses(rows.values())
         if source:
             known = {row.student for row in rows.values() if not row.is_held}
             kept = filter(None, map(self.folder.class_list, self.assignments))
@@ -90,12 +93,21 @@ class Run:
         with locked(folder.gradebook):
             # Read again, since marks may have been saved while the notebooks ran.
             rows = self._rows()
+            if lost := folder.losses(rows.values()):
+                replace_file(backup := new_backup(folder.gradebook), folder.last.read_bytes())
+                self._caution(f"these have gone from the gradebook, and {backup} has them", lost)
             upgrade(folder, rows.values(), self.assignments)
             pages, work = pages_of(folder, rows.values()), _work_in(rows)
             self._keep_class_list(rows)
             clerk = Clerk(folder, self.assignments, rows, [entry.row for entry in batch.entries])
             clerk.release()
             keys = self._add(batch, outcomes, clerk, rows)
+            clerk.release()
+            keys = {clerk.moved.get(key, key) for key in keys}
+            if clerk.by_nickname:
+                self._caution(
+                    "as you once said (--assign FILE=STUDENT corrects it)", clerk.by_nickname
+                )
             names = sorted({name for _, name in keys or rows})
             for name in self._listed:
                 if name in (batch.due or names):
@@ -106,6 +118,7 @@ class Run:
                 with self._noting_refusals():
                     clerk.assign(subject, answer, names)
             write_gradebook(folder.gradebook, list(rows.values()), self.assignments)
+            folder.note_gradebook()
             withdraw(pages - pages_of(folder, rows.values()))
             changed = {name for (_, name), _ in _work_in(rows).items() - work.items()}
             self._follow_choices(publisher, batch, rows, names)
@@ -143,7 +156,7 @@ class Run:
             add(self.folder, rows, new, written, counts)
             keys.add(new.row.key)
         if older:
-            text = f"a later file stands in place of these, unless you add {_OVERRULE}"
+            text = f"a file dated or graded later stands in their place, unless you add {_OVERRULE}"
             self._caution(text, older)
         if misplaced:
             self._caution(
@@ -173,7 +186,7 @@ class Run:
             with self._noting_refusals():
                 publisher.choose_column(self._column_is_for(batch, rows), self.choices.column)
         for student in self.choices.overwrite:
-            doubts = [d for name in names for d in publisher.doubts(rows.values(), name)]
+            doubts = [d for name in names for d in publisher.doubts(rows.values(), name, True)]
             doubts = [d for d in doubts if d.kind == "overwrite" and self._is_about(d, student)]
             if len({doubt.assignment for doubt in doubts}) > 1:
                 self.refusals.append(

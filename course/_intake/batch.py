@@ -7,7 +7,8 @@ from pathlib import Path
 
 from .._notebooks.assignments import Assignment
 from .._notebooks.cells import UnreadableError
-from .._notebooks.work import Work, read_work
+from .._notebooks.python import has_prose
+from .._notebooks.work import NOT_OURS, Work, read_work
 from .._people.sites import Owner
 from .._records.files import File, IsKnown, find_files
 from .._records.gradebook import UNKNOWN, Row, fingerprint, worth_of
@@ -142,12 +143,19 @@ def _entries(student: str, uploads: list[_Upload], due: list[str]) -> list[Entry
     return entries
 
 
+def _may_answer(upload: _Upload) -> bool:
+    if upload.path.endswith(".py"):
+        return has_prose(upload.file.content.decode(errors="replace"))
+    is_other = upload.work or upload.owner.is_receipt or upload.path.endswith(_NOT_ANSWERS)
+    return upload.problem == NOT_OURS or not is_other
+
+
 def _entry(assignment: str, chosen: _Upload, others: list[_Upload], notes: list[str]) -> Entry:
     beside, rest = list[File](), list[File]()
     for upload in others:
         is_renamed = upload.upload_name == upload.file.parts[-1]
         file = replace(upload.file, own_name=upload.owner.own_name) if is_renamed else upload.file
-        if not (upload.work or upload.owner.is_receipt or upload.path.endswith(_NOT_ANSWERS)):
+        if _may_answer(upload):
             beside.append(file)
         elif not upload.path.endswith("/"):
             rest.append(file)

@@ -64,8 +64,8 @@ class Register:
             people = class_list.find(name_and_number(new.student)[0])
         if class_list and people:
             return self._as_listed(new, class_list, people) or self._held(new)
-        names = self.told.get(new.student, [])
-        if names and self.is_nickname(new, names[0]) and (found := self.as_told(new, names)):
+        # With a list it is held first, so that its move can be taken back.
+        if not class_list and (found := self.by_nickname(new)):
             return found
         for old in self._theirs(new):
             if self._is_same_person(old, new, is_due):
@@ -87,6 +87,17 @@ class Register:
         # She is on no list.
         is_unlisted = names and (not class_list or len(names) == 1)
         return _into(new, Row(names[0], new.assignment)) if is_unlisted else None
+
+    def by_nickname(self, new: Row) -> Row | None:
+        """Place `new` as she once said. A name such as "Kit" may be two people's, so it displaces
+        no notebook."""
+        names = self.told.get(new.student, [])
+        if not (names and self.is_nickname(new, names[0]) and (found := self.as_told(new, names))):
+            return None
+        old = self.rows.get(found.key)
+        displaces = old and old.is_graded and new.is_graded and old.file_id != new.file_id
+        is_sure = new.student == names[0] or likeness(new.student, names[0]) > 1
+        return None if displaces and not is_sure else found
 
     def is_nickname(self, new: Row, student: str) -> bool:
         """Whether `new` is named after a student, and not as in "Tuesday/ida.ipynb" after a day."""

@@ -41,6 +41,8 @@ class Clerk:
         if twins:
             folder.keep("namesakes", sorted(twins))
         is_download = len({row.student for row in arriving if row.site == "canvas"}) > 1
+        self.by_nickname: list[str] = []
+        self.moved: dict[tuple[str, str], tuple[str, str]] = {}
         told, names = folder.read("told") or {}, Names(assignments)
         self.register = Register(rows, lists, told, names, is_download, twins)
 
@@ -55,9 +57,17 @@ class Clerk:
     def release(self) -> None:
         """Move the held work whose owner a newer list, or an answer of hers, now shows."""
         for row in [row for row in self._rows.values() if row.is_held]:
-            placed = self.place(
-                replace(row, student=self._label(row), student_id="", is_held=False)
-            )
+            new = replace(row, student=self._label(row), student_id="", is_held=False)
+            placed = self.place(new)
+            if (
+                placed.is_held
+                and row.assignment != UNKNOWN
+                and (found := self.register.by_nickname(new))
+            ):
+                placed, told = found, self.register.told
+                told[file_key(row)] = told[new.student]
+                self._folder.keep("told", told)
+                self.by_nickname.append(f"{row.file} went to {found.student}")
             if not placed.is_held or placed.assignment != row.assignment:
                 self._move(row, placed)
 
@@ -90,7 +100,10 @@ class Clerk:
             told[file_key(row)] = names
             is_nickname = self.register.is_nickname(replace(row, student=label), names[0])
             if is_nickname and self._is_one_name(label, row):
-                told[label] = names
+                # A name that she has given to two students is nobody's.
+                others = [m for m in self._folder.read("moves") or [] if m.get("label") == label]
+                is_shared = others and told.get(label, names)[-1:] != names[-1:]
+                told[label] = [] if is_shared else names
         self._move(row, placed)
         self._folder.keep("told", told)
         self.release()
@@ -164,6 +177,7 @@ class Clerk:
         old = rows.get(placed.key)
         self._note_move(row, placed, old)
         del rows[row.key]
+        self.moved[row.key] = placed.key
         mine, hers = graded_item(row, items), old and graded_item(old, folder.items(old))
         is_older = is_outdated(old, placed) or bool(mine and hers and mine.came < hers.came)
         counts = not (is_older and old and old.file_id != placed.file_id)
@@ -179,6 +193,7 @@ class Clerk:
         if placed.assignment == row.assignment:
             move = {"names": [row.student, row.file], "row": row, "to": placed.key, "old": old}
             move["kept"] = [item.name for item in self._folder.items(old)] if old else []
+            move["label"] = self._label(row)
             move["reasons"] = self._folder.reasons(placed)
             self._folder.keep("moves", [*(self._folder.read("moves") or []), move])
 
@@ -194,6 +209,9 @@ class Clerk:
         again = self.register.as_told(replace(row, student_id=""), self._names(row, answer))
         if again and again.key == now.key:
             return []
+        files = [other["row"]["file"] for other in moves if subject in other["names"]]
+        if len(set(files)) > 1:
+            raise ValueError(f"{subject!r} has placed several files; name one: {', '.join(files)}.")
         moved = {item.name for item in folder.items(row)} - set(move["kept"])
         items = [item for item in folder.items(now) if item.name not in moved]
         folder.keep_items(now, items)
@@ -203,6 +221,8 @@ class Clerk:
             row.entered |= {k: m for k, m in now.entered.items() if m != old.entered.get(k)}
             row.remarks |= {k: t for k, t in now.remarks.items() if t != old.remarks.get(k)}
             folder.keep_reasons(now, Reasons(**move["reasons"]))
+        else:
+            _untype(now, row, _as_row(move["old"]) if move["old"] else _emptied(now))
         if (left := self._rows[now.key]).has_total or items:
             left.review = f"{left.review} {row.file} was taken out of this row.".strip()
         folder.keep("moves", [other for other in moves if other is not move])
@@ -212,6 +232,18 @@ class Clerk:
 
 def _as_row(fields: dict[str, Any]) -> Row:
     return replace(Row(**fields), replaced=tuple(fields["replaced"]))
+
+
+def _untype(now: Row, leaving: Row, before: Row) -> None:
+    """Take out of a row the marks and comments that came with another's work."""
+    for name in ("entered", "remarks", "others"):
+        typed, came = getattr(now, name), getattr(leaving, name)
+        stays = {key: value for key, value in typed.items() if value != came.get(key)}
+        setattr(now, name, {k: v for k, v in getattr(before, name).items() if k in came} | stays)
+    if now.adjustment == leaving.adjustment:
+        now.adjustment = before.adjustment
+    if leaving.comment not in before.comment:
+        now.comment = now.comment.replace(leaving.comment, "").strip()
 
 
 def _emptied(row: Row) -> Row:

@@ -27,6 +27,12 @@ def code_in(text: str) -> str:
     return next((code for code in (textwrap.dedent(text), fenced) if statements(code)), "")
 
 
+def has_prose(source: str) -> bool:
+    """Whether the comments and long strings in some code amount to a sentence."""
+    remarks = re.findall(r"(?s)#[^\n]*|\"\"\".*?\"\"\"|\'\'\'.*?\'\'\'", source)
+    return len(" ".join(remarks).replace("#", " ").split()) >= 7
+
+
 def defined_names(source: str) -> set[str]:
     """Return the names that a cell binds at its top level, less those of unfilled stubs."""
     names = set()

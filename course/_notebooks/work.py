@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from .assignments import ANSWER_STUB, Assignment
 from .cells import Cell, UnreadableError, read_cells
-from .python import code_in, defined_names, statements, used_names
+from .python import code_in, defined_names, has_prose, statements, used_names
 
+NOT_OURS = "is a notebook, but not one of this course's assignments"
 _WORD = r"(?:(?:my |the )?(?:answer|solution)s?(?: to| for)? )?(?:question|problem|exercise|task|q)"
 # Such as "## Q4", "**Question 4.**", "Answer to question 4:" and "### 4.".
 _HER_HEADING = re.compile(
@@ -24,6 +25,7 @@ _HER_HEADING = re.compile(
 _OUR_HEADING = re.compile(r"\s*#+ *Question (\d+)\b")
 # Above the first question, text as short as this is taken for her name.
 _WORDS_OF_A_NAME = 8
+_NO_NAME = re.compile(r"!\[|\$|.{80}|(?<![\d.])[1-9][.):](?!\d)|\bq(?:uestion)? ?\d", re.I)
 _PROSE = re.compile(r"[#\"'].*?(?:[^\W\d]+\W+){2}[^\W\d]|\"\"\"|'''")
 
 
@@ -66,7 +68,7 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
     # A variant's title may contain the original's, and then its notebooks show both.
     assignment = max(assignments, key=lambda a: (_likeness(cells, a), _title_length(cells, a)))
     if not _likeness(cells, assignment):
-        raise UnreadableError("is a notebook, but not one of this course's assignments")
+        raise UnreadableError(NOT_OURS)
     given = {_squeeze(cell.source) for cell in assignment.student_copy.cells} | {""}
     cells = [replace(c, is_given=_squeeze(c.source) in given and not c.attachments) for c in cells]
     places = _places(cells, assignment)
@@ -75,8 +77,15 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
     changed = [cell for cell in changed if not cell.is_given]
     own = {cell.number: cell for cell in changed if _own_text(cell) or cell.attachments}
 
-    asked = {n for n, question in enumerate(assignment.questions, start=1) if question.is_written}
-    unfilled = {n for c in cells if c.source.strip() == ANSWER_STUB for n in sections[c.number]}
+    sources = [c.source for c in assignment.student_copy.cells]
+    sources += [question.solution for question in assignment.questions]
+    ours = {line.strip() for source in sources for line in source.split("\n")}
+    asks_first = assignment.questions[0].is_written
+    prose = [
+        cell
+        for at, cell in own.items()
+        if _is_prose(cell, sections[at] == {0} and not asks_first, at in places, ours)
+    ]
 
     written, nearby, results, ends = {}, {}, {}, {}
     for number, question in enumerate(assignment.questions, start=1):
@@ -85,7 +94,7 @@ def read_work(content: bytes, assignments: Iterable[Assignment]) -> Work:
         if question.is_written:
             written[key] = [own[cell.number] for cell in under if cell.number in own]
             results[key] = [cell for cell in under if cell.number not in own and cell.outputs]
-            nearby[key] = _strays(number, own, places, sections, asked, unfilled)
+            nearby[key] = _strays(number, own, prose, sections)
     answers = {cell.number for cells in written.values() for cell in cells}
     rest = [cell for cell in changed if cell.number not in answers]
     checks = {
@@ -159,47 +168,27 @@ def _named_questions(cell: Cell, last: int) -> set[int]:
 
 
 def _strays(
-    number: int,
-    own: dict[int, Cell],
-    places: dict[int, _Place],
-    sections: dict[int, set[int]],
-    written: set[int],
-    unfilled: set[int],
+    number: int, own: dict[int, Cell], prose: list[Cell], sections: dict[int, set[int]]
 ) -> list[Cell]:
-    """Return her cells elsewhere that name a question, or all that could answer a blank one."""
-    elsewhere = [cell for cell in own.values() if number not in sections[cell.number]]
-    # Such as "Q5", "for question 5", and "5)" or "(5)" at the start of a line.
-    mention = re.compile(
-        rf"(?<![a-z])(?<!as in )(?:{_WORD}|answer|part|no)[. _]*{number}(?!\d)"
-        rf"|^[\s#*_(\[]*{number} *[.):\]–—-](?!\d)",
-        re.IGNORECASE | re.MULTILINE,
-    )
-    named = [cell for cell in elsewhere if mention.search(_own_text(cell))]
-    if len(elsewhere) < len(own):
-        return [c for c in named if c.kind != "code" and not sections[c.number] & written]
+    """Return her prose elsewhere: all of it for a blank question, or else what names it."""
+    elsewhere = [cell for cell in prose if number not in sections[cell.number]]
+    if not any(number in sections[at] for at in own):
+        return elsewhere
+    # Such as "Q5:", "5)" or "(5)" at the start of a line.
+    label = re.compile(rf"^[\s#*_(\[]*(?:{_WORD})?[. ]*{number}\b(?![.,]\d)", re.I | re.M)
+    return [cell for cell in elsewhere if cell.kind != "code" and label.search(_own_text(cell))]
 
-    # The cell in the place of another question's stub is that question's answer.
-    taken: dict[int, Cell] = {}
-    for other in written - unfilled:
-        under = [cell for cell in elsewhere if other in sections[cell.number]]
-        in_place = [cell for cell in under if places.get(cell.number) == (other, "answer")]
-        taken |= {cell.number: cell for cell in (in_place or under)[:1]}
-    above = max((at for at, place in places.items() if place.question < number), default=0)
 
-    def could_answer(cell: Cell) -> bool:
-        text, place = _own_text(cell), places.get(cell.number)
-        if cell.number in taken:
-            # She may have put all her answers in one cell.
-            return len(taken) == len(sections[cell.number] & written) == 1 and "\n\n" in text
-        if cell.kind == "code":
-            is_just_above = cell.number > above and number - 1 in sections[cell.number]
-            return not place and (
-                is_just_above or bool(_PROSE.search(text)) or not statements(text)
-            )
-        is_short = len(text.split()) <= _WORDS_OF_A_NAME and len(text) < 80 and "![" not in text
-        return sections[cell.number] != {0} or number == 1 or not is_short or bool(cell.attachments)
-
-    return [cell for cell in elsewhere if cell in named or could_answer(cell)]
+def _is_prose(cell: Cell, is_opening: bool, is_function: bool, ours: set[str]) -> bool:
+    """Whether a cell of hers could be a written answer. Her name and plain code could not."""
+    text = _own_text(cell)
+    if cell.kind != "code":
+        is_short = len(text.split()) <= _WORDS_OF_A_NAME and not _NO_NAME.search(text)
+        return not (is_opening and is_short) or bool(cell.attachments)
+    hers = "\n".join(line for line in text.split("\n") if line.strip() not in ours)
+    if is_function:
+        return has_prose(hers)
+    return bool(cell.outputs or _PROSE.search(hers)) or not statements(text)
 
 
 def _with_given_lines(cell: Cell, place: _Place | None, assignment: Assignment) -> Cell:

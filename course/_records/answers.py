@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
-from .._notebooks.cells import Bundle, Cell
+from .._notebooks.cells import Bundle, Cell, UnreadableError, read_cells
 from .._notebooks.work import Work
 from .files import File
 from .gradebook import fingerprint
@@ -39,7 +39,7 @@ _IMAGE = re.compile(
 )
 _REFERENCE = re.compile(r"^ *\[([^\]\n]+)\]: *(\S+) *$", re.MULTILINE)
 _INLINE = re.compile(r"data:(image/[\w+]+);base64,(.*)", re.DOTALL)
-_QUESTION = re.compile(r"(?<![a-z])(?:question|q)[ _-]?(\d+)", re.IGNORECASE)
+_QUESTION = re.compile(r"(?<![a-z])(?:question|q)s?[ _-]?(\d.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -92,14 +92,15 @@ class Answers:
 
     def of_file(self, file: File, is_answer: bool) -> Shown:
         """Show a file that is not her notebook, under the questions that its name gives."""
-        keys = [f"q{int(n)}" for n in _QUESTION.findall(_name(file))] or [ANY]
-        return dict.fromkeys(keys if is_answer else [REST], self._file(file))
+        numbers = re.findall(r"\d+", " ".join(_QUESTION.findall(_name(file))))
+        keys = [f"q{int(n)}" for n in numbers] or [ANY]
+        return dict.fromkeys(keys if is_answer else [REST], self._file(file, is_answer))
 
     def keep(self, file: File, is_notebook: bool = False) -> str:
         """Return the name under which a file is to be stored."""
         return self._keep(file.content, ".ipynb" if is_notebook else _suffix(_name(file)))
 
-    def _file(self, file: File) -> list[Part]:
+    def _file(self, file: File, is_answer: bool) -> list[Part]:
         remark, suffix, stored = Part("remark", CAME), _suffix(_name(file)), self.keep(file)
         if file.problem:
             return [Part("remark", f"A {suffix} file came with it, but {file.problem}.")]
@@ -108,6 +109,12 @@ class Answers:
             return [remark, self._markdown(_without_tags(text) if "htm" in suffix else text, {})]
         if suffix in PICTURES:
             return [remark, Part("markdown", f"![](attachment:{stored})", {stored: stored})]
+        if suffix == ".py" and len(file.content) < 100_000:
+            return [remark, Part("code", file.content.decode("utf-8-sig", errors="replace"))]
+        if suffix == ".ipynb" and is_answer:
+            with contextlib.suppress(UnreadableError):
+                cells = self.of_cells(read_cells(file.content))
+                return [remark, *cells, Part("file", suffix, {stored: stored})]
         return [remark, Part("file", suffix, {stored: stored})]
 
     def _markdown(self, text: str, attachments: dict[str, Bundle]) -> Part:

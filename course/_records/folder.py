@@ -4,13 +4,14 @@ import base64
 import dataclasses
 import json
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .._people.class_list import ClassList
 from .answers import Answers, Part
-from .gradebook import Row, fingerprint, replace_file
+from .gradebook import Row, fingerprint, read_gradebook, replace_file
 from .items import Item
 
 
@@ -38,6 +39,7 @@ class Folder:
         self.upload, self.cache = root / "upload", root / ".cache"
         self.files = self.marking / "files"
         self._kept = root / "kept"
+        self.last = self._kept / "last-grades.csv"
 
     def read(self, name: str) -> Any:
         """Return what is kept under a name, or None."""
@@ -65,6 +67,36 @@ class Folder:
     def own_assignments(self, given: Path | None) -> Path | None:
         """Return the folder of the instructor's own assignments: as given, or else as last time."""
         return given or (Path(kept) if (kept := self.setting("assignments")) else None)
+
+    def note_gradebook(self) -> None:
+        """Keep the gradebook as it has just been written."""
+        replace_file(self.last, self.gradebook.read_bytes())
+
+    def losses(self, rows: Iterable[Row]) -> list[str]:
+        """Return the rows and marks that have gone since the gradebook was last written.
+
+        Stop if a row has gone back to an earlier file, as only an old copy can make it do.
+        """
+        if not (self.last.exists() and self.gradebook.exists()):
+            return []
+        if self.last.read_bytes() == self.gradebook.read_bytes():
+            return []
+        now, lost, older = {row.key: row for row in rows}, [], []
+        for row in read_gradebook(self.last, {}):
+            whose = f"{row.student}, {row.assignment}"
+            if row.key not in now:
+                lost += [f"{whose}: the whole row"] * bool(row.file)
+            elif now[row.key].file_id != row.file_id:
+                older.append(whose)
+            elif keys := [key for key in row.entered if key not in now[row.key].entered]:
+                lost.append(f"{whose}: {', '.join(keys)}")
+        if older:
+            raise ValueError(
+                f"{self.gradebook} lacks the latest work of {'; '.join(older)}. Was a spreadsheet "
+                f"left open, and then saved? Copy {self.last} over it and type your changes again, "
+                "or delete that file if you meant to go back. Nothing was changed."
+            )
+        return lost
 
     def class_list(self, assignment: str) -> ClassList | None:
         path = self._kept / f"class-{assignment}.csv"

@@ -19,6 +19,10 @@ class Item:
     is_aside: bool = False
     """Whether it seems to have been meant for another assignment."""
 
+    def is_blank(self, key: str) -> bool:
+        """Whether nothing stands under a question, though her prose from elsewhere may be shown."""
+        return key in self.results or not self.parts.get(key)
+
     def is_same(self, other: "Item") -> bool:
         is_alike = self.is_notebook or self.parts == other.parts
         return is_alike and (self.name, self.is_notebook) == (other.name, other.is_notebook)
@@ -55,10 +59,11 @@ def shown_of(row: Row, items: list[Item], written: list[str]) -> Shown:
         for key in written:
             if not (parts := item.parts.get(key, [])) or parts == shown[key]:
                 continue
-            if shown[key] or item.is_aside:
-                shown[REST] += [Part("remark", f"Its answer to {key}:"), *parts]
+            is_answered = graded and not graded.is_blank(key)
+            if is_answered or item.is_aside or (shown[key] and item.is_blank(key)):
+                shown[REST] += [] if item.is_blank(key) else [Part("remark", f"Its {key}:"), *parts]
             else:
-                shown[key] = [
+                shown[key] += [
                     Part("remark", "Only another notebook of hers has an answer:"),
                     *parts,
                 ]
@@ -82,7 +87,11 @@ def attached(row: Row, items: list[Item], written: list[str]) -> Shown:
     for item in items:
         if not item.is_notebook and item.name not in linked:
             parts = next(iter(item.parts.values()))
-            keys = [key for key in shown if key in item.parts] or written or [REST]
+            keys = [key for key in shown if key in item.parts] or [*written] or [REST]
+            if keys != [REST]:
+                # One sheet may hold more answers than its name says.
+                blank = [key for key in written if not graded or graded.is_blank(key)]
+                keys += blank + [REST] * (not set(written) <= {*keys, *blank})
             for key in [REST] if item.is_aside else keys:
                 if parts[-1] not in shown[key]:
                     shown[key] += parts

@@ -14,18 +14,18 @@ from .._intake.matching import people_of, rows_by_person
 from .._people.class_list import DRAFT, ClassList, Person
 from .._people.names import words
 from .._records.folder import Folder
-from .._records.gradebook import Row, fingerprint
+from .._records.gradebook import Row
 from .columns import as_grade, full_marks, is_excused, scaled
 from .feedback import as_html
 
 
 @dataclass
 class Offer:
-    """A grade that was put in a file. `work` stands for the work and the points that it earned."""
+    """A grade that was put in a file. `cell` is a grade in words that she chose to overwrite."""
 
     grade: float | None
     at: float
-    work: str = ""
+    cell: str = ""
     comment: str = ""
     has_arrived: bool = False
 
@@ -43,6 +43,10 @@ class Ledger:
     pending: dict[str, Offer] = field(default_factory=dict)
     theirs: dict[str, str] = field(default_factory=dict)
     """Grades that someone else gave. An older export cannot make us forget one."""
+    teams: dict[str, str] = field(default_factory=dict)
+    """Each one's group when its work was graded. A worksheet shows only today's groups."""
+    accepted: dict[str, str] = field(default_factory=dict)
+    """The disagreement with the site that she has let stand, and need not hear of again."""
     command: str = ""
     basis: str = ""
     ready_at: float = 0
@@ -71,8 +75,10 @@ class Ledger:
     def overwrite(self, number: str, cell: str) -> None:
         """Take what the site shows for a student as ours to change."""
         self.theirs.pop(number, None)
-        self.earlier[number] = [Offer(as_grade(cell), 0, cell)] if cell else []
+        self.teams.pop(number, None)
+        self.pending.pop(number, None)
         self.basis = ""
+        self.earlier[number] = [Offer(as_grade(cell), 0, cell)] if cell else []
 
     def note(self, number: str, cell: str, ours: float | None) -> None:
         """Learn from an export that an offer has arrived, or that someone else gave a grade."""
@@ -80,7 +86,7 @@ class Ledger:
             return
         grade, offers = as_grade(cell), self.earlier.get(number, [])
         known = offers + ([self.pending[number]] if number in self.pending else [])
-        fits = [o for o in known if (o.work == cell if grade is None else o.grade == grade)]
+        fits = [o for o in known if (o.cell == cell if grade is None else o.grade == grade)]
         if fits:
             fits[0].has_arrived = True
             self.earlier[number] = [fits[0], *offers[known.index(fits[0]) + 1 :]]
@@ -106,6 +112,8 @@ _FRESH = "Download a fresh export or worksheet, and run make grades CLASS=that-f
 _REASONS = {
     "offered": f"the export is older than your last file of grades. {_FRESH} Until then these "
     "grades are left out, since you may have uploaded them and they may have changed there",
+    "again": "these were in an earlier file, but the export does not show them, so they are sent "
+    "again. If you did upload that file, this export is an old one: do not upload",
     "lower": "these would lower a grade, and wait until you have cleared their review",
     "review": "these grades were filled in, but await a review",
     "draft": "these grades were filled in, but are for drafts",
@@ -119,6 +127,7 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
     """Work out the grades to send, and note them in the ledger as pending."""
     result, left, named = Plan(), Counter[str](), {reason: list[str]() for reason in _REASONS}
     most, theirs = as_grade(full_marks(class_list, column)), rows_by_person(class_list, rows)
+    names = {row.student for row in rows if row.file}
     for person in class_list.people:
         cell, number = class_list.cell(person, column), person.number
         row, *rivals = theirs.get(person) or [Row("", "")]
@@ -128,24 +137,39 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
         ledger.note(number, cell, grade if row.status == "complete" else None)
         offers = ledger.earlier.get(number, [])
         last = offers[-1] if offers else None
-        offer = Offer(grade, time.time(), fingerprint(repr((row.file_id, row.automatic)).encode()))
+        offer = Offer(grade, time.time())
         is_unheard = bool(last and last.at > class_list.exported and last.grade != as_grade(cell))
-        was = last.grade if last and is_unheard else as_grade(cell)
+        was = as_grade(cell)
         is_removed = not cell and not is_unheard and any(o.has_arrived for o in offers)
-        is_repeat = grade in [earlier.grade for earlier in offers]
+        is_repeat = bool(last and last.grade == grade != was)
+        if person.group and row.file and ledger.teams.get(number) not in names:
+            ledger.teams[number] = row.student
         if rivals:
             named["rivals"].append(person.student)
         elif row.status != "complete":
             left[row.status if row.student else "not handed in"] += 1
         elif is_excused(cell):
             left["excused on the site"] += 1
+        elif (team := ledger.teams.get(number, row.student)) != row.student and team in names:
+            result.standing[person] = (
+                f"she was graded with {team}, and is now listed with {row.student}, which has "
+                f"{grade:g}"
+            )
         elif number in ledger.theirs or is_removed:
             shown = ledger.theirs.get(number, "no grade")
-            if grade not in (as_grade(shown), as_grade(cell)):
+            if as_grade(cell) == grade != as_grade(shown):
+                result.standing[person] = (
+                    f"the site had {shown}, and shows our {grade:g} again. If a file was imported "
+                    "twice, mend that on the site"
+                )
+            elif as_grade(shown) != grade:
                 has = "has" if shown == cell or is_removed else "had"
                 result.standing[person] = f"the site {has} {shown}, and the gradebook {grade:g}"
-        elif last and is_unheard and (is_repeat or last.work != offer.work):
+        elif is_unheard:
             named["offered"].append(person.student)
+        elif is_repeat and was is not None and grade < was:
+            # Either the file was never uploaded, or somebody has put her grade back.
+            result.standing[person] = f"the site has {cell}, though {grade:g} was offered before"
         elif was is not None and grade < was and row.review:
             named["lower"].append(f"{person.student}, from {was:g} to {grade:g}")
         else:
@@ -159,6 +183,7 @@ def plan(class_list: ClassList, column: int, rows: list[Row], ledger: Ledger) ->
                 else:
                     before = cell if was is None else f"{was:g}"
                     result.changes.append(f"{person.student}: from {before} to {grade:g}")
+                named["again"] += [person.student] * is_repeat
                 named["review"] += [person.student] * bool(row.review)
                 named["draft"] += [person.student] * (row.lateness == DRAFT)
                 named["range"] += [f"{person.student}, {total:g}"] * (total != grade)

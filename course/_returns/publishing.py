@@ -18,7 +18,7 @@ from .feedback import feedback_page, feedback_paths
 from .offers import Ledger, Plan, plan
 from .uploads import feedback_zip, grades_file
 
-OVERWRITE = "Send ours"
+KEEP, OVERWRITE = "Keep the site's", "Send ours"
 
 
 @dataclass
@@ -63,6 +63,8 @@ class Publisher:
         if class_list and class_list.site:
             grades = self._grades(class_list, assignment, rows, ledger, published)
         archive, left_out = feedback_zip(class_list, assignment, named, reasons)
+        last = folder.upload / f"{name}-grades.csv"
+        is_same = last.exists() and last.read_bytes() == grades
         for ending, content in (("grades.csv", grades), ("feedback.zip", archive)):
             path = folder.upload / f"{name}-{ending}"
             if content:
@@ -72,15 +74,18 @@ class Publisher:
             else:
                 path.unlink(missing_ok=True)
         if not (is_ready and any(row.status == "complete" for row in rows)):
-            published.paths, published.effects = [], published.effects[:1]
+            published.paths = []
+            published.effects = [
+                f"{line}; mark before you upload." for line in published.effects[:1]
+            ]
             published.cautions = published.cautions if is_ready else []
         elif class_list and class_list.site:
-            if grades and ledger.ready_at and ledger.command != self._command:
+            if is_same and ledger.ready_at and ledger.command != self._command:
                 published.cautions.append(
                     f"the file of grades is as it was on {_date(ledger.ready_at)}. If you have "
                     "uploaded it, do not do so again."
                 )
-            if ledger.command == self._command or not ledger.ready_at:
+            if not (is_same and ledger.ready_at):
                 ledger.ready_at = time.time()
         if archive and left_out and published.paths:
             published.cautions.append(
@@ -98,21 +103,27 @@ class Publisher:
         theirs = [row for row in rows if row.assignment == name]
         return _basis(class_list, theirs) != Ledger.read(self._folder, name).basis
 
-    def doubts(self, rows: Iterable[Row], name: str) -> list[Doubt]:
-        """Return what `publish` would ask, and write nothing."""
+    def doubts(self, rows: Iterable[Row], name: str, is_full: bool = False) -> list[Doubt]:
+        """Return what `publish` would ask, or if `is_full` what she has let stand too."""
         class_list, published = self._folder.class_list(name), Published()
         if class_list and class_list.site and name in self._assignments:
             theirs, ledger = (
                 [r for r in rows if r.assignment == name],
                 Ledger.read(self._folder, name),
             )
-            self._grades(class_list, self._assignments[name], theirs, ledger, published)
+            self._grades(class_list, self._assignments[name], theirs, ledger, published, is_full)
         return published.doubts
 
     def choose_column(self, name: str, wanted: str) -> None:
         self._folder.keep_setting(
             f"column {name}", heading_of(self._folder.class_list(name), wanted)
         )
+
+    def accept(self, doubt: Doubt) -> None:
+        """Let the site's grade stand, and stop asking until it or our total changes."""
+        ledger = Ledger.read(self._folder, doubt.assignment)
+        ledger.accepted[doubt.subject] = doubt.text
+        ledger.keep(self._folder, doubt.assignment)
 
     def overwrite(self, name: str, student: str) -> None:
         """Let our total replace the grade that someone else gave a student."""
@@ -135,6 +146,7 @@ class Publisher:
         rows: list[Row],
         ledger: Ledger,
         published: Published,
+        is_full: bool = False,
     ) -> bytes:
         name = assignment.name
         ledger.begin(self._command, _basis(class_list, rows))
@@ -155,6 +167,16 @@ class Publisher:
                 return b""
             heading = class_list.table.rows[0][column].strip()
             if ledger.column not in ("", number := name_and_number(heading)[1]):
+                sent = [
+                    p.student
+                    for p in class_list.people
+                    if p.number in {*ledger.earlier, *ledger.pending}
+                ]
+                if sent:
+                    published.cautions.append(
+                        f"if you uploaded the file for the column numbered {ledger.column}, check "
+                        f"that column on the site for: {'; '.join(sent)}."
+                    )
                 ledger.earlier, ledger.pending, ledger.theirs, ledger.sent_at = {}, {}, {}, 0
             ledger.column = number
             result = plan(class_list, column, rows, ledger)
@@ -166,7 +188,9 @@ class Publisher:
         published.matters = bool(result.offers or result.standing or result.withholds)
         for person, text in result.standing.items():
             text = f"{person.student}, {name}: {text}. The site's stands."
-            published.doubts.append(Doubt("overwrite", name, person.student, text, [OVERWRITE]))
+            if ledger.accepted.get(person.student) != text or is_full:
+                choices = [KEEP, OVERWRITE]
+                published.doubts.append(Doubt("overwrite", name, person.student, text, choices))
         return grades_file(class_list, column, result.offers) if result.offers else b""
 
 

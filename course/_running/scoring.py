@@ -44,7 +44,9 @@ def score_all(
     pool = ThreadPoolExecutor(jobs)
     try:
         futures = [pool.submit(score, work) for work in works]
-        with tqdm(desc="Grading", total=len(works), unit=" notebooks", disable=not works) as bar:
+        with tqdm(
+            desc="Grading", total=len(works), unit=" notebooks", disable=None if works else True
+        ) as bar:
             for future in as_completed(futures):
                 future.result()
                 bar.update()

@@ -21,7 +21,7 @@ from .._records.gradebook import (
 )
 from .._records.items import shown_of
 from .._returns.marking_notebook import write_marking_notebook
-from .._returns.publishing import Published, Publisher, pages_of, withdraw
+from .._returns.publishing import KEEP, Published, Publisher, pages_of, withdraw
 from .._returns.upgrading import upgrade
 from ._html import to_html
 
@@ -54,6 +54,7 @@ class Desk:
         self._written, self._copy = b"", new_backup(folder.gradebook)
         with locked(folder.gradebook):
             rows = self._rows()
+            folder.losses(rows)
             upgrade(folder, rows, assignments)
             if rows != self._rows():
                 write_gradebook(folder.gradebook, rows, assignments)
@@ -106,6 +107,7 @@ class Desk:
         self._question(change.assignment, key)
         with locked(path):
             rows = self._rows()
+            self.folder.losses(rows)
             theirs = _graded(rows, change.assignment, key)
             row = next((row for row in theirs if row.student_id == change.student), None)
             if row is None or row.version != change.version:
@@ -140,12 +142,15 @@ class Desk:
         folder = self.folder
         with locked(folder.gradebook):
             rows = {row.key: row for row in self._rows()}
+            folder.losses(rows.values())
             asked = {(d.kind, d.assignment, d.subject): d for d in self._doubts([*rows.values()])}
             if not (doubt := asked.get((kind, assignment, subject))) or answer not in doubt.choices:
                 raise ValueError("it has been settled elsewhere; reload the page")
             names = {assignment, answer} & set(self._assignments)
             if kind == "column":
                 self._publisher.choose_column(assignment, answer)
+            elif kind == "overwrite" and answer == KEEP:
+                self._publisher.accept(doubt)
             elif kind == "overwrite":
                 self._publisher.overwrite(assignment, subject)
             else:
@@ -197,6 +202,7 @@ class Desk:
             self._copy = new_backup(path)
         self._written = path.read_bytes()
         replace_file(self._copy, self._written)
+        self.folder.note_gradebook()
 
     def _rows(self) -> list[Row]:
         return read_gradebook(self.folder.gradebook, self._assignments)

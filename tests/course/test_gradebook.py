@@ -98,6 +98,16 @@ def test_format_1_2_adds_held_rows(tmp_path):
     assert (tmp_path / "grades.csv").read_text("utf-8") == stored.read_text("utf-8")
 
 
+def test_a_spreadsheet_saved_over_newer_work_is_noticed(tmp_path, marked, capsys):
+    grade(tmp_path, {"Cy/x.ipynb": nb.written_only()}, "late")
+    nb.write_rows(tmp_path / "out", marked)
+    grade(tmp_path, {"007/x.ipynb": nb.blank()}, "again")
+    assert f"Cy, {A1}: the whole row" in capsys.readouterr().err
+    nb.write_rows(tmp_path / "out", marked)
+    with pytest.raises(SystemExit, match="lacks the latest work of 007"):
+        main(["--output", str(tmp_path / "out")])
+
+
 def test_marks_saved_while_the_notebooks_run_are_kept(tmp_path, marked, monkeypatch):
     def slowly(*given):
         marked["007", A1]["q5"] = "2.5"

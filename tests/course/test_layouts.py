@@ -163,23 +163,20 @@ FILES = ["x", A1, "Untitled (3)", "hw_1_2027_final", "my best effort", "om_14_20
 @pytest.mark.parametrize(
     "seed", [*range(10), *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 100))]
 )
-def test_one_class_gets_the_same_marks_however_it_is_laid_out(tmp_path, seed):
+def test_one_class_gets_its_own_answers_however_it_is_laid_out(tmp_path, seed):
     rng = random.Random(seed)
     names = rng.sample(["ida", "jo", "zoë", "李明", "mark", "s2027001", "roe-ng", "summer"], 3)
-    # Each leaves a different question blank, so that the marks show whose notebook was whose.
-    blanks = dict(zip(names, ["q4", "q5", "q8"], strict=True))
+    # Each answers in her own name, so that the answers show whose notebook was whose.
     files = {}
     for number, name in enumerate(rng.sample(names, 3), start=301):
         fields = {"name": name, "number": number, "assignment": A1, "file": rng.choice(FILES)}
-        files[SHAPES[seed % len(SHAPES)].format(**fields)] = nb.written_only(**{blanks[name]: None})
+        files[SHAPES[seed % len(SHAPES)].format(**fields)] = nb.written_only(q4=name)
     for wrapper in rng.sample(WRAPPERS, rng.randrange(4)):
         if rng.random() < 0.3:
             files = {f"{wrapper}.zip": nb.zipped(files)} if len(files) > 1 else files
         else:
             files = {f"{wrapper}/{path}": content for path, content in files.items()}
     rows = nb.grade(tmp_path, rng.choice(WRAPPERS) + rng.choice(["", ".zip"]), files)
-    zeros = [
-        (student.partition(" (")[0], [key for key in blanks.values() if row[key] == "0"])
-        for (student, _), row in rows.items()
-    ]
-    assert sorted(zeros) == sorted((name, [key]) for name, key in blanks.items())
+    answers = nb.marking_notebook(tmp_path)
+    found = [(s.partition(" (")[0], answers[f"q4: {s}"][0].source) for s, _ in rows]
+    assert sorted(found) == sorted((name, name) for name in names)

@@ -141,6 +141,37 @@ def test_a_name_that_fits_two_is_asked_about_every_time(tmp_path):
     assert nb.marking_notebook(tmp_path)["q4: Ng, Zoë (304)"][0].source == "One."
 
 
+def test_a_nickname_that_two_students_use_displaces_nothing_and_is_forgotten(tmp_path):
+    week(tmp_path, Canvas())
+    nb.grade(tmp_path, "one", {"Kit/x.ipynb": nb.blank()}, "--assign", "Kit=rlee")
+    assert nb.grade(tmp_path, "two", {"Kit/hw.ipynb": nb.written_only()})["Kit", A1]["file"]
+    rows = run(tmp_path, "--assign", "Kit=zng")
+    assert [rows[s, A1]["file"] for s in (ROBERT, "Ng, Zoë (303)")] == [
+        "Kit/x.ipynb",
+        "Kit/hw.ipynb",
+    ]
+    assert nb.grade(tmp_path, "three", {f"Kit/{A1}.pdf": b"%PDF"})["Kit", A1]["status"] == "held"
+
+
+def test_a_file_placed_by_a_nickname_is_named_and_can_be_taken_back(tmp_path, held, capsys):
+    run(tmp_path, "--assign", "Bob Lee=rlee")
+    nb.grade(tmp_path, "again", {"Bob Lee/y.ipynb": nb.blank()})
+    assert f"Bob Lee/y.ipynb went to {ROBERT}" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="several files"):
+        run(tmp_path, "--assign", "Bob Lee=zng")
+    rows = run(tmp_path, "--assign", "Bob Lee/y.ipynb=zng")
+    assert [rows[s, A1]["file"] for s in (ROBERT, "Ng, Zoë (303)")] == [
+        "Bob Lee/x.ipynb",
+        "Bob Lee/y.ipynb",
+    ]
+
+
+def test_marks_leave_with_work_that_never_displaced_hers(tmp_path, held):
+    before = nb.grade(tmp_path, "hers", {"zng.ipynb": nb.written_only()})["Ng, Zoë (303)", A1]
+    assert run(tmp_path, "--assign", "Bob Lee=zng")["Ng, Zoë (303)", A1]["comment"] == "Late."
+    assert run(tmp_path, "--assign", "Bob Lee=rlee")["Ng, Zoë (303)", A1] | {"review": ""} == before
+
+
 def test_a_days_folder_is_not_remembered_as_a_nickname(tmp_path):
     week(tmp_path, Canvas())
     nb.grade(tmp_path, "one", {"Tuesday/bob.ipynb": nb.blank()}, "--assign", "Tuesday=rlee")

@@ -228,6 +228,14 @@ class Term(RuleBasedStateMachine):
             self.uploaded = {}
             self.grade(name, {}, "fresh")
             self.upload(name, feedback_first=False)
+            self.grade(name, {}, "fresh")
+            # A lower grade that she never uploaded looks like one that the site put back.
+            desk = self.desk()
+            for doubt in desk.doubts():
+                if doubt["assignment"] == name and "offered before" in doubt["text"]:
+                    desk.settle("overwrite", name, doubt["subject"], "Send ours")
+                    self.hear(desk.finish()[0][name].paths)
+            self.upload(name, feedback_first=False)
             for student in STUDENTS:
                 expected = self.appeals.get((name, student), self.total(name, student))
                 assert self.site.grades.get((name, student)) == expected

@@ -7,6 +7,7 @@ import pytest
 
 from course._notebooks.assignments import load_assignments
 from course._records.folder import Folder
+from course._returns.publishing import KEEP
 from course.grades import main
 from course.marking._desk import Change, Desk
 from tests.course import notebooks as nb
@@ -106,7 +107,7 @@ def test_an_export_with_its_columns_shuffled_is_scaled_and_sent_in_canvass_order
     export = "Quiz (69),Assignment 1 (70),Section,ID,Student\n10,100,,,Points Possible\n"
     course.run(course.batch([ANN]), *course.export(f'{export},,Monday,301,"Lee, Ann"'))
     course.type("Lee", q4="2")
-    course.run()
+    course.run(*course.export(f'{export},,Monday,301,"Lee, Ann"'))
     (row,) = course.grades()
     assert list(row.values()) == ["Lee, Ann", "301", "Monday", "10.00"]
 
@@ -115,7 +116,7 @@ def test_her_choice_of_column_is_remembered_and_overwrites_nothing(course):
     course.run(course.batch([ANN]), *course.export(export_with({"Week 1": 18, "Week 2": ""})))
     assert "the site has 18, and the gradebook 0" in course.run("--column", "week 1")
     assert course.grades() == []
-    course.run("--column", "71")
+    assert "do not do so again" not in course.run("--column", "71")
     course.run(*course.export(export_with({"Week 1": 18, "Renamed": ""})))
     assert course.grades()[0]["Renamed (71)"] == "0.00"
 
@@ -151,7 +152,7 @@ def test_grades_that_were_never_uploaded_are_offered_again_on_a_fresh_export(cou
     course.run(course.batch([ANN]), *course.export())
     course.run(course.batch([ZOE]))
     assert [row["ID"] for row in course.grades()] == ["303"]
-    course.run(*course.export())
+    assert "this export is an old one" in course.run(*course.export())
     assert [row["ID"] for row in course.grades()] == ["301", "303"]
 
 
@@ -162,18 +163,38 @@ def test_another_assignments_run_leaves_a_file_that_she_has_yet_to_upload(course
     assert len(course.grades(A1)) == len(course.grades(A2)) == 1
 
 
-def test_a_mark_that_she_changes_is_sent_with_what_it_was(course):
+def test_a_mark_that_she_changes_waits_for_a_fresh_export_and_is_sent_with_what_it_was(course):
     course.first_week().type("Lee, Robert", adjustment="-1")
-    assert "Lee, Robert (302): from 5 to 4" in course.run()
+    assert "fresh export" in course.run() and course.grades() == []
+    assert "Lee, Robert (302): from 5 to 4" in course.run(*course.export())
     assert len(course.grades()) == 1 and course.upload() == [2, 4, None]
 
 
-def test_a_mark_that_she_changes_back_waits_for_a_fresh_export(course):
+def test_an_appeal_that_she_accepts_is_named_again_only_if_the_site_loses_it(course):
     course.first_week().site.give(A1, ANN, 15)
-    for adjustment in ("1", ""):
-        course.type("Lee, Ann", adjustment=adjustment)
-        said = course.run()
-    assert "fresh export" in said and course.grades() == []
+    course.run(*course.export())
+    Desk(Folder(course.out), load_assignments()).settle("overwrite", A1, "Lee, Ann (301)", KEEP)
+    assert "Lee, Ann" not in course.run(*course.export()) and course.grades() == []
+    course.site.give(A1, ANN, 2)
+    assert "had 15.00, and shows our 2 again" in course.run(*course.export())
+
+
+def test_a_lower_grade_that_the_site_has_put_back_is_not_sent_again(course):
+    course.first_week().type("Lee, Robert", adjustment="-1")
+    course.run(*course.export())
+    assert course.upload() == [2, 4, None]
+    course.site.give(A1, ROBERT, 5)
+    assert "4 was offered before" in course.run(*course.export()) and course.grades() == []
+
+
+def test_one_who_changes_group_later_does_not_get_her_new_groups_grade(tmp_path, capsys):
+    course = Course(tmp_path, capsys, MoodleTeams)
+    course.run(course.batch([ANN, ZOE]), *course.export())
+    course.type("Anns team", adjustment="9")
+    course.run(*course.export())
+    course.upload()
+    said = course.run(*course.export(course.site.export(A1).replace("Ann's team", "R&D", 1)))
+    assert "she was graded with Anns team (13)" in said and course.grades() == []
 
 
 def test_a_grade_that_was_taken_away_on_the_site_is_not_put_back(course):
@@ -196,7 +217,7 @@ def test_a_lower_grade_waits_for_its_review(course):
 def test_moodle_is_asked_for_a_fresh_worksheet_since_it_skips_a_stale_row(tmp_path, capsys):
     course = Course(tmp_path, capsys, Moodle).first_week()
     course.type("Ann", q5="3")
-    assert "fresh export or worksheet" in course.run() and course.upload() == [2, 5, None]
+    assert "fresh export or worksheet" in course.run() and course.grades() == []
     assert "grades first" in course.run(*course.export()) and course.upload() == [5, 5, None]
 
 
@@ -235,5 +256,5 @@ def test_the_page_settles_a_column_and_an_overwrite(course):
     for kind in ("column", "overwrite"):
         (doubt,) = desk.doubts()
         assert doubt["kind"] == kind and course.grades() == []
-        desk.settle(kind, A1, doubt["subject"], doubt["choices"][0])
+        desk.settle(kind, A1, doubt["subject"], doubt["choices"][-1])
     assert desk.doubts() == [] and course.grades()[0]["Week 1 (70)"] == "0.00"

@@ -34,7 +34,7 @@ def test_an_answer_in_place_of_the_question_is_found(heading, editor):
     at = position(notebook, "q6")
     notebook["cells"][at - 1 : at + 1] = [text(f"{heading}It is zero everywhere.")]
     answers = shown(editor(notebook))
-    assert "It is zero everywhere." in answers["q6"] and answers["q4"] == ""
+    assert "It is zero everywhere." in answers["q6"]
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_an_answer_in_the_wrong_place_is_shown(offset, source):
 
 def test_two_answers_in_one_cell_are_shown_under_both():
     answers = shown(nb.solved(q4="Four.\n\nQuestion 5: five.", q5=None, q8=None))
-    assert "five" in answers["q4"] and "five" in answers["q5"] and answers["q8"] == ""
+    assert "five" in answers["q4"] and "five" in answers["q5"]
 
 
 def test_code_answers_and_a_name_do_not_make_a_blank_answer_wait():
@@ -90,15 +90,14 @@ def test_pasted_and_linked_pictures_are_shown_in_their_place(tmp_path, notebook,
     answers = nb.marking_notebook(tmp_path)
     assert pictures(answers[f"q4: {row['student']}"]) == [nb.in_base_64(RED)]
     assert pictures(answers[f"q5: {row['student']}"]) == [nb.in_base_64(BLUE)]
-    assert row["q8"] == "0"
 
 
-def test_a_file_that_she_never_mentions_may_be_any_answer_unless_its_name_says(tmp_path):
+def test_a_file_that_she_never_mentions_may_be_any_blank_answer(tmp_path):
     files = {"ida/IMG_1.jpg": BLUE, "jo/Q5.pdf": b"%PDF-1.7 proof", "cy/helper.py": b"pass"}
     files |= {f"{student}/x.ipynb": nb.blank() for student in ("ida", "jo", "cy")}
     rows = nb.grade(tmp_path, "in", files)
     waiting = {s: [k for k in ("q4", "q5", "q8") if row[k] != "0"] for (s, _), row in rows.items()}
-    assert waiting == {"ida": ["q4", "q5", "q8"], "jo": ["q5"], "cy": []}
+    assert waiting == {"ida": ["q4", "q5", "q8"], "jo": ["q4", "q5", "q8"], "cy": []}
     link = nb.marking_notebook(tmp_path)["q5: jo"][-1].source.partition("](")[2][:-1]
     assert (tmp_path / "out/marking" / link).read_bytes() == files["jo/Q5.pdf"]
 
@@ -116,7 +115,7 @@ def test_batches_add_up_and_an_older_one_changes_nothing(tmp_path, capsys):
     nb.grade(tmp_path, "on time", batch(ida="A", jo="B") | {"cy.ipynb": b""})
     rows = nb.grade(tmp_path, "late", batch(jo="C", cy="D", di="E"))
     assert nb.grade(tmp_path, "on time", {}) == rows
-    assert "a later file stands in place of these" in capsys.readouterr().err
+    assert "graded later stands in their place" in capsys.readouterr().err
     assert fourth_answers(tmp_path) == {"cy": "D", "di": "E", "ida": "A", "jo": "C"}
 
     nb.grade(tmp_path, "back", batch(jo="B"), "--replace")
@@ -193,7 +192,7 @@ def test_a_photograph_is_kept_whenever_it_comes(tmp_path, first):
     }
     for name in sorted(batches, key=lambda name: name != first):
         row = nb.grade(tmp_path, name, batches[name])["ida (31)", A1]
-    assert [row["q5"], row["q8"]] == ["awaiting marks", "0"]
+    assert row["q5"] == "awaiting marks"
     assert pictures(nb.marking_notebook(tmp_path)["q5: ida (31)"]) == [nb.in_base_64(RED)]
     kept = {path.read_bytes() for path in (tmp_path / "out/kept/files").iterdir()}
     assert kept == {nb.encoded(file) for files in batches.values() for file in files.values()}
@@ -213,3 +212,25 @@ def test_no_question_earns_an_automatic_0_while_text_of_hers_is_unclaimed(kind, 
     notebook["cells"].insert(place, {"cell_type": kind, "source": source})
     answers = shown(notebook)
     assert "It falls" in answers["q4"] and "It falls" in answers["q5"]
+
+
+PROOF = "Swap two neighbouring slots, and nobody pays any less."
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"x.ipynb": nb.written_only(q4=f"It falls.\n{PROOF}", q5=None)},
+        {"x.ipynb": nb.blank(), "answers.py": f"# {PROOF}".encode()},
+        {"x.ipynb": nb.blank(), "written.ipynb": {"cells": [text(PROOF)]}},
+    ],
+)
+def test_a_proof_in_an_odd_place_awaits_a_mark(tmp_path, files):
+    rows = nb.grade(tmp_path, "in", {f"ida/{name}": file for name, file in files.items()})
+    assert rows["ida", A1]["q5"] == "awaiting marks"
+    assert PROOF in str(nb.marking_notebook(tmp_path)["q5: ida"])
+
+
+def test_a_proof_in_the_comments_of_a_function_is_shown():
+    notebook = nb.solved(q4=None, q5=None, q6=f"# {PROOF}\n{nb.model('q6')}", q8=None)
+    assert PROOF in shown(notebook)["q5"]
