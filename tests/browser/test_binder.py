@@ -34,7 +34,7 @@ def test_notebook_runs_from_top_to_bottom_in_a_gigabyte(binder, notebook):
 
 
 def test_the_assignments_are_there(binder):
-    assert len(list(binder.notebook("assignments").glob("*.ipynb"))) == 6
+    assert len(list(binder.notebook("assignments").glob("*.ipynb"))) == 9
 
 
 def test_a_student_is_offered_neither_model_answers_nor_validation(binder, browser):
