@@ -14,7 +14,7 @@ from .fields import read_market
 JACKET = {"valuations": "100, 80, 60, 40", "sizes": "200, 300, 250, 250", "rate": "3"}
 # Seasons to simulate: few, so that the answer keeps up with the typing.
 _RUNS_IF_CLOSED = 30
-_RUNS_IF_OPEN = 10
+_RUNS_IF_OPEN = 5
 
 _SCRIPT = """\
 import pool_pricing as pp
