@@ -17,6 +17,10 @@ from ._measure import Row, duration
 from ._processes import CHECKOUT, build_seconds
 
 MOVES = 5
+_SHOW_EVERY_FIGURE = """() => {
+    document.querySelectorAll(".veil button").forEach((button) => button.click());
+    document.querySelectorAll("details.fold").forEach((fold) => { fold.open = true; });
+}"""
 
 # Seconds from each move of a figure's first slider until its picture is decoded and painted.
 _MOVE_ON_THE_SITE = """async (root) => {
@@ -44,6 +48,7 @@ def site() -> Iterator[Row]:
         for page in pages():
             tab.page.goto(f"{address}/{page.name}.html")
             tab.page.evaluate("window.MathJax?.startup?.promise.then(() => {})")
+            tab.page.evaluate(_SHOW_EVERY_FIGURE)
             for figure in tab.page.locator(".pp-sliders:visible").all():
                 times.append(median(figure.evaluate(_MOVE_ON_THE_SITE)))
     yield _slider_row("A slider on the site", times, 0.05)
@@ -84,7 +89,8 @@ def _live_move(cell: Any) -> float:
         options.sort(key=lambda button: "mod-active" in button.get_attribute("class"))
         presses = [(options[0], "Enter"), (options[-1], "Enter")]
     else:
-        presses = [(handle, "ArrowRight"), (handle, "ArrowLeft")]
+        # A single step of a fine slider may leave the picture as it was.
+        presses = [(handle, "End"), (handle, "Home")]
         if place == handle.get_attribute("aria-valuemax"):
             presses.reverse()
     times = []
