@@ -152,4 +152,5 @@ def test_a_search_for_the_paper_s_words_finds_their_chapter(browser, address, wo
         links = view.locator("#search-results li > a").evaluate_all(
             "(all) => all.map((a) => a.href)"
         )
-        assert any(f"/{chapter}" in link for link in links[:3]), links[:3]
+        first = next(link for link in links if "/glossary" not in link)
+        assert f"/{chapter}" in first, links[:3]

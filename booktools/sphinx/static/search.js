@@ -48,6 +48,10 @@ addEventListener("DOMContentLoaded", () => {
     // A mark for the index has no text to show, and its page is among the results anyway.
     const rest = inFullText(query, ...terms)
       .filter(([page, , anchor]) => !places.has(page + anchor) && !/^#index-\d/.test(anchor));
+    // Sphinx ranks a page with one of the words in any heading as high as a page with all in its title.
+    const isTitled = ([, title, anchor]) =>
+      !anchor && wordsOf(query).every((word) => wordsOf(title.replace(/<[^>]*>/g, "")).includes(word));
+    rest.sort((a, b) => isTitled(a) - isTitled(b));
     // Without a number, a chapter on the subject matters more than a box that only mentions it.
     const sure = found.filter((result) => result[4] >= 1), others = found.filter((result) => result[4] < 1);
     const leading = rest.splice(/\d/.test(query) ? rest.length : -2);
