@@ -15,7 +15,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-OF_THE_BOOK = ["booktools", "browser", "chapters", "course", "laboratory", "test_install.py"]
+OF_THE_BOOK = ["booktools", "browser", "chapters", "course", "test_install.py"]
 
 
 def requirements(age: str) -> list[str]:
